@@ -1,0 +1,3 @@
+//! The scan engine that Dryrig runs on hosts and microcontrollers.
+
+#![no_std]

@@ -1,0 +1,3 @@
+//! Dryrig's wire protocol, and the kit for controllers written in Rust.
+
+#![no_std]

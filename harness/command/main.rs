@@ -1,0 +1,3 @@
+//! The `dryrig` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Dryrig's readers for users' files, and their error messages.

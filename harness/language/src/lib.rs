@@ -1,0 +1,1 @@
+//! Dryrig's language: parser, type checker and compiler.

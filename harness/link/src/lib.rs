@@ -1,0 +1,1 @@
+//! Dryrig's models of delayed, lossy and scheduled links.

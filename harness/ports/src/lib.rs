@@ -1,0 +1,1 @@
+//! Dryrig's connections to controllers.

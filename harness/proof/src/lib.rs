@@ -1,0 +1,1 @@
+//! Dryrig's proofs about filters, charts and nets.

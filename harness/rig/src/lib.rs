@@ -1,0 +1,1 @@
+//! Dryrig's run loop and judges.

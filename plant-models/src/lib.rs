@@ -1,0 +1,1 @@
+//! Dryrig's physics: parts, integrators, FMUs, recorded and external plants.

@@ -1,0 +1,1 @@
+//! Dryrig's reports, plots and exports.
