@@ -1,1 +1,20 @@
-//! Dryrig's physics: parts, integrators, FMUs, recorded and external plants.
+//! Dryrig's physics: the part library, the integrator, FMUs, recorded and external plants, and signal faults.
+//!
+//! Every value is an `f64` (Booleans are 0 and 1) and time is `i64` nanoseconds. The crate knows no
+//! expression, link or recipe: a caller [`build`]s a [`Part`] from named [`Argument`]s, feeds it its
+//! inputs each scan, and advances the continuous states of all parts with one [`Integrator`].
+
+mod arguments;
+mod integrator;
+mod part;
+mod parts;
+
+pub use arguments::{Argument, Problem};
+pub use integrator::{Divergence, DivergenceKind, Integrator};
+pub use part::{Input, Output, Part, PartError, Ports, Type};
+pub use parts::{build, kinds};
+
+/// Nanoseconds as seconds.
+pub(crate) fn seconds(nanoseconds: i64) -> f64 {
+    nanoseconds as f64 / 1e9
+}

@@ -1,0 +1,3 @@
+//! Tests of the plant models, through their public interface.
+
+mod integrator;
