@@ -1,0 +1,131 @@
+//! The encoding of the items in a data chunk.
+//!
+//! An item is a tag, the time since the item before (signed), and a body. Numbers are LEB128, and
+//! signed ones are zigzagged first.
+
+use crate::{Direction, Fate, Frame, Loss};
+
+/// Changes, then a 0.
+pub const SAMPLE: u8 = 0;
+/// Flags, then the delay or the reason for the loss.
+pub const FRAME: u8 = 1;
+/// A length, then that much JSON.
+pub const EVENT: u8 = 2;
+
+const ZERO: u64 = 0;
+const ONE: u64 = 1;
+const WHOLE: u64 = 2;
+const REAL: u64 = 3;
+
+/// The one NaN that is stored: processors differ in those that they make.
+pub const ABSENT: f64 = f64::from_bits(0x7ff8 << 48);
+
+#[inline]
+pub fn put_unsigned(out: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        out.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    out.push(number as u8);
+}
+
+#[inline]
+pub fn put_signed(out: &mut Vec<u8>, number: i64) {
+    put_unsigned(out, ((number << 1) ^ (number >> 63)) as u64);
+}
+
+#[inline]
+pub fn put_change(out: &mut Vec<u8>, signal: usize, value: f64) {
+    let key = (signal as u64 + 1) << 2;
+    let whole = value as i32;
+    if f64::from(whole) != value {
+        put_unsigned(out, key | REAL);
+        out.extend_from_slice(&if value.is_nan() { ABSENT } else { value }.to_le_bytes());
+    } else if whole == 0 || whole == 1 {
+        put_unsigned(out, key | whole as u64);
+    } else {
+        put_unsigned(out, key | WHOLE);
+        put_signed(out, whole.into());
+    }
+}
+
+pub fn put_frame(out: &mut Vec<u8>, frame: Frame) {
+    let (lost, number) = match frame.fate {
+        Fate::Delivered(delay) => (false, delay),
+        Fate::Lost(loss) => (true, loss as i64),
+    };
+    let commands = frame.direction == Direction::Commands;
+    let flags = [commands, lost, frame.corrupted, frame.duplicated, frame.stale];
+    out.push(flags.iter().rev().fold(0, |bits, &flag| bits << 1 | u8::from(flag)));
+    put_signed(out, number);
+}
+
+/// The unread part of a chunk. Each method gives `None` if the bytes are malformed.
+pub struct Bytes<'a>(pub &'a [u8]);
+
+impl<'a> Bytes<'a> {
+    pub fn byte(&mut self) -> Option<u8> {
+        self.0.split_off_first().copied()
+    }
+
+    fn unsigned(&mut self) -> Option<u64> {
+        let mut number = 0;
+        for shift in (0..64).step_by(7) {
+            let byte = self.byte()?;
+            number |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Some(number);
+            }
+        }
+        None
+    }
+
+    pub fn signed(&mut self) -> Option<i64> {
+        self.unsigned().map(|number| (number >> 1) as i64 ^ -((number & 1) as i64))
+    }
+
+    /// A length, then that many bytes.
+    pub fn block(&mut self) -> Option<&'a [u8]> {
+        let length = usize::try_from(self.unsigned()?).ok()?;
+        self.0.split_off(..length)
+    }
+
+    /// Reads a sample's changes, which name signals below `signals` in rising order.
+    pub fn changes(&mut self, signals: usize, changes: &mut Vec<(usize, f64)>) -> Option<()> {
+        changes.clear();
+        let mut previous = 0;
+        loop {
+            let key = self.unsigned()?;
+            if key == 0 {
+                return Some(());
+            }
+            let number = usize::try_from(key >> 2).ok()?;
+            if number <= previous || number > signals {
+                return None;
+            }
+            previous = number;
+            let value = match key & 3 {
+                ZERO => 0.0,
+                ONE => 1.0,
+                WHOLE => self.signed()? as f64,
+                _ => f64::from_le_bytes(self.0.split_off(..8)?.try_into().ok()?),
+            };
+            changes.push((number - 1, value));
+        }
+    }
+
+    pub fn frame(&mut self) -> Option<Frame> {
+        use Loss::{Burst, Dropped, Other, Outage, Overflow, Random, Replayed};
+        let flags = self.byte()?;
+        let flag = |bit: u8| flags >> bit & 1 == 1;
+        let number = self.signed()?;
+        let fate = if flag(1) {
+            let known = [Random, Burst, Dropped, Outage, Replayed, Overflow];
+            Fate::Lost(known.into_iter().find(|&loss| loss as i64 == number).unwrap_or(Other))
+        } else {
+            Fate::Delivered(number)
+        };
+        let direction = if flag(0) { Direction::Commands } else { Direction::Sensors };
+        Some(Frame { direction, fate, corrupted: flag(2), duplicated: flag(3), stale: flag(4) })
+    }
+}
