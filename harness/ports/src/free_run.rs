@@ -1,0 +1,1 @@
+//! Real time: a controller that runs freely.
