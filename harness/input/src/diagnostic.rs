@@ -107,7 +107,12 @@ impl fmt::Display for Diagnostic {
         let place = &self.place;
         let number = place.line.to_string();
         let pad = " ".repeat(number.len());
-        write!(f, "{label}: {}\n{pad}--> {}", printable(&self.cause), printable(&place.to_string()))?;
+        write!(
+            f,
+            "{label}: {}\n{pad}--> {}",
+            printable(&self.cause),
+            printable(&place.to_string())
+        )?;
         if !place.text.is_empty() {
             let before = place.column.saturating_sub(1);
             let skipped = before.saturating_sub(EXCERPT / 2);
@@ -160,7 +165,8 @@ pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>)
         Some(name) => format!("did you mean `{name}`?"),
         None if names.is_empty() => "declare it first".to_owned(),
         None => {
-            let listed: Vec<_> = names.iter().take(LISTED).map(|name| format!("`{name}`")).collect();
+            let listed: Vec<_> =
+                names.iter().take(LISTED).map(|name| format!("`{name}`")).collect();
             let more = if names.len() > LISTED { ", …" } else { "" };
             format!("choose among {}{more}", listed.join(", "))
         }
