@@ -4,10 +4,23 @@
 //! all zero at first but for the arguments. Instants are kept there as nanoseconds, which is exact
 //! for 104 days. To add a kind, write a [`BlockKind`] and list it in [`BLOCKS`].
 
+mod automaton;
+mod slots;
+mod stage;
+mod statuses;
+mod window;
+
 use crate::{Clock, Type};
 
 /// Every kind of block.
-pub static BLOCKS: &[&BlockKind] = &[];
+pub static BLOCKS: &[&BlockKind] = &[
+    &window::WINDOW,
+    &statuses::ASYNCHRONOUS,
+    &statuses::SYNCHRONOUS,
+    &statuses::PUNCTUAL,
+    &statuses::CLIENT,
+    &statuses::SERVER,
+];
 
 /// The kind called `name`.
 pub fn block_kind(name: &str) -> Option<&'static BlockKind> {
