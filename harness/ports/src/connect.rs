@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
-use crate::{Connection, Controller, PortError, PortErrorKind, Protocol, Wiring, line, modbus};
+use dryrig_engine::Program;
+
+use crate::{Connection, Controller, InProcess, PortError, PortErrorKind, Protocol, Wiring};
+use crate::{line, modbus, wire};
 
 /// What a connection needs besides the target's table.
 #[derive(Clone, Copy)]
@@ -11,6 +14,8 @@ pub struct Options<'a> {
     pub base: &'a Path,
     /// The `dryrig` binary, whose `stub` subcommand serves `via = "pty"`.
     pub binary: &'a Path,
+    /// The target's compiled `control` and `filter`, to run in process or to download.
+    pub program: Option<&'a Program>,
 }
 
 /// Opens the port, shakes hands and matches the controller's signals with `wiring`.
@@ -20,7 +25,14 @@ pub fn connect(
     wiring: &Wiring,
 ) -> Result<Box<dyn Controller>, PortError> {
     match connection.protocol {
-        Protocol::Wire => Err(PortError::new(PortErrorKind::Unavailable, "no wire protocol", "")),
+        Protocol::Wire if connection.is_in_process() => {
+            let program = options.program.ok_or_else(|| {
+                let remedy = "give it `control`, `port`, `usb`, `address` or `command`";
+                PortError::new(PortErrorKind::Unavailable, "this target has no controller", remedy)
+            })?;
+            Ok(Box::new(InProcess::new(program.clone(), wiring)?))
+        }
+        Protocol::Wire => wire::connect(connection, options, wiring),
         Protocol::Line => line::connect(connection, options, wiring),
         Protocol::ModbusRtu | Protocol::ModbusTcp => modbus::connect(connection, options, wiring),
     }

@@ -3,16 +3,20 @@
 //! A [`Connection`] is read from the bench, and [`connect`] turns it into a [`Controller`].
 //! Each protocol is a module on top of one byte [`stream`].
 
+mod binding;
 mod connect;
 mod connection;
 mod console;
 mod controller;
 mod error;
 mod free_run;
+mod in_process;
 mod line;
 pub mod modbus;
+mod serve;
 pub mod stream;
 mod validation;
+mod wire;
 
 pub use connect::{Options, connect};
 pub use connection::{Connection, FlowControl, Parity, Protocol, ResetLine, Time, Usb, Via};
@@ -20,5 +24,7 @@ pub use controller::{Answer, Controller, Description, Image, Kind, Signal, Wirin
 pub use error::{PortError, PortErrorKind};
 #[allow(unused_imports)]
 pub use free_run::*;
+pub use in_process::InProcess;
+pub use serve::{serve, serve_stub};
 pub use stream::{PortInfo, list_ports};
 pub use validation::SettingError;
