@@ -1,0 +1,124 @@
+//! From a tree to a checked program.
+//!
+//! A file is compiled in two passes. The first declares every name and gives it a slot. The second
+//! compiles definitions on demand: reading a name compiles its definition first, so the code comes
+//! out in dependency order whatever the order of the lines, and a loop shows itself.
+//!
+//! A method that returns `None` has already noted a problem. Callers go on with what they can, so
+//! that one run reports everything.
+
+mod block;
+mod builder;
+mod chart;
+pub(crate) mod control;
+mod expression;
+mod filter;
+mod function;
+mod history;
+mod operator;
+pub(crate) mod options;
+mod order;
+mod part;
+mod plant;
+mod scope;
+mod signal;
+mod steps;
+pub(crate) mod trial;
+
+use std::collections::HashMap;
+
+use dryrig_engine::{Nanos, Program, Slot};
+use dryrig_input::Severity;
+
+use crate::source::{Findings, Problem, Sources, Span};
+use crate::syntax::{Expr, File, Item};
+use builder::Builder;
+use order::Node;
+pub use scope::Role;
+use scope::{Scope, Section};
+
+/// The state of one compilation.
+struct Compiler<'a> {
+    sources: &'a Sources,
+    problems: Vec<Problem>,
+    /// Whether every line of every file parsed.
+    sound: bool,
+    builder: Builder,
+    scope: Scope,
+    nodes: Vec<Node<'a>>,
+    /// The nodes being compiled, outermost first.
+    stack: Vec<usize>,
+    /// The part of the program that is being compiled.
+    section: Section,
+    /// Within a chart's condition, the slot that is true while events count.
+    events_count: Option<Slot>,
+    /// The slot that holds the previous value of a slot, where one has been asked for.
+    histories: HashMap<Slot, Slot>,
+    /// What the plant needs beyond its code.
+    plant: plant::Pieces<'a>,
+    /// The initial values that a scenario gives, by name; each is removed when it is used.
+    givens: Vec<(&'a Expr, &'a Expr)>,
+}
+
+impl<'a> Compiler<'a> {
+    fn new(sources: &'a Sources, name: &str, period: Nanos) -> Self {
+        Self {
+            sources,
+            problems: Vec::new(),
+            sound: true,
+            builder: Builder::new(name, period),
+            scope: Scope::default(),
+            nodes: Vec::new(),
+            stack: Vec::new(),
+            section: Section::Model,
+            events_count: None,
+            histories: HashMap::new(),
+            plant: plant::Pieces::default(),
+            givens: Vec::new(),
+        }
+    }
+
+    /// Notes an error.
+    fn error<T>(
+        &mut self,
+        span: Span,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Option<T> {
+        self.problems.push(Problem::new(span, cause, remedy));
+        None
+    }
+
+    /// Notes something of any severity, and goes on.
+    fn report(
+        &mut self,
+        severity: Severity,
+        span: Span,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) {
+        self.problems.push(Problem { severity, ..Problem::new(span, cause, remedy) });
+    }
+
+    /// The first pass over a file.
+    fn declare_file(&mut self, file: &'a File) {
+        self.scope.doubt(&file.doubtful);
+        self.sound &= file.is_sound;
+        for item in &file.items {
+            match item {
+                Item::Signal(signal) => self.declare_signal(signal),
+                Item::Block(block) => self.declare_block(block),
+                Item::Hazard(hazard) => self.declare_hazard(hazard),
+                _ => {}
+            }
+        }
+        self.declare_charts(file);
+    }
+
+    /// Hands the problems over, and the program if none is an error.
+    fn finish(self, findings: &mut Findings) -> Option<Program> {
+        let broken = self.problems.iter().any(|problem| problem.severity == Severity::Error);
+        findings.extend(self.problems.into_iter().map(|problem| self.sources.diagnose(problem)));
+        (self.sound && !broken).then_some(self.builder.program)
+    }
+}

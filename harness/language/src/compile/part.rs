@@ -1,0 +1,165 @@
+//! `block NAME: KIND(…)`, for the kinds that model a piece of machinery.
+//!
+//! Every part is read at the start of the plant's code. One with results that follow its inputs at
+//! once is read again when those are known; only such results can close an algebraic loop.
+
+use dryrig_engine::{Call, Op, Slot, Type, nanos};
+use dryrig_input::suggestion;
+use dryrig_plant::{Argument, Part};
+
+use super::scope::Section;
+use super::{Compiler, Role};
+use crate::syntax::declaration::Block;
+use crate::syntax::{Expr, Form};
+use crate::trial::PlacedPart;
+
+fn engine_type(ty: dryrig_plant::Type) -> Type {
+    match ty {
+        dryrig_plant::Type::Bool => Type::Bool,
+        dryrig_plant::Type::Event => Type::Event,
+        dryrig_plant::Type::Int => Type::Int,
+        dryrig_plant::Type::Real => Type::Real,
+    }
+}
+
+/// The value of the argument `name` of `block`, and where it is named.
+fn written<'b>(block: &'b Block, name: &str) -> Option<&'b crate::syntax::Argument> {
+    block.arguments.iter().find(|argument| argument.name.as_ref().is_some_and(|n| n.text == name))
+}
+
+impl<'a> Compiler<'a> {
+    /// Builds the parts, now that the parameters that they may read are declared.
+    pub(super) fn declare_parts(&mut self) {
+        for block in std::mem::take(&mut self.plant.declared_parts) {
+            match self.build_part(block) {
+                Some(part) => self.place_part(block, part),
+                None => self.scope.doubt([&block.name.text]),
+            }
+        }
+    }
+
+    fn build_part(&mut self, block: &Block) -> Option<Box<dyn Part>> {
+        let arguments = block.arguments.iter().map(|argument| match &argument.name {
+            Some(name) => Some((name.text.clone(), self.part_argument(&argument.value)?)),
+            None => {
+                self.error(argument.span(), "this argument has no name", "write `NAME = VALUE`")
+            }
+        });
+        let arguments: Vec<_> = arguments.collect();
+        let arguments: Vec<_> = arguments.into_iter().collect::<Option<_>>()?;
+        let folder = self.sources.folder(block.name.span);
+        let problems =
+            match dryrig_plant::build(&block.kind.text.to_lowercase(), &arguments, folder) {
+                Ok(part) => return Some(part),
+                Err(problems) => problems,
+            };
+        for problem in problems {
+            self.part_problem(block, problem);
+        }
+        None
+    }
+
+    fn part_problem(&mut self, block: &Block, problem: dryrig_plant::Problem) {
+        let name = problem.argument.as_deref().unwrap_or_default();
+        let argument = written(block, name);
+        if !problem.valid.is_empty() {
+            let remedy = suggestion(name, problem.valid.iter().map(String::as_str));
+            self.error::<()>(argument.map_or(block.kind.span, |a| a.span()), problem.cause, remedy);
+            return;
+        }
+        // An unknown name is more likely a misspelt signal than a wrong word.
+        let word =
+            argument.and_then(|argument| Some((argument.value.as_name()?, argument.value.span)));
+        match word.filter(|(name, _)| self.is_word(name) && problem.cause.contains("unknown name"))
+        {
+            Some((name, span)) => self.unknown::<()>(name, span),
+            None => self.error(
+                argument.map_or(block.kind.span, |a| a.value.span),
+                problem.cause,
+                problem.remedy,
+            ),
+        };
+    }
+
+    fn is_word(&self, name: &str) -> bool {
+        self.visible(name).is_none() && !name.contains('.') && !["time", "pi"].contains(&name)
+    }
+
+    fn part_argument(&mut self, expr: &Expr) -> Option<Argument> {
+        Some(match &expr.form {
+            Form::Text(text) => Argument::Text(text.clone()),
+            Form::List => Argument::List(
+                expr.parts.iter().map(|item| self.part_argument(item)).collect::<Option<_>>()?,
+            ),
+            Form::Name(name) if self.is_word(name) => Argument::Word(name.clone()),
+            _ if !self.is_constant(expr) => Argument::Varying,
+            _ => {
+                let value = self.value(expr)?;
+                let number = self.known(value, expr.span)?;
+                match value.ty {
+                    Type::Bool | Type::Event => Argument::Bool(number != 0.0),
+                    Type::Duration => Argument::Duration(nanos(number)),
+                    Type::Int | Type::Real => Argument::Number(number),
+                }
+            }
+        })
+    }
+
+    fn place_part(&mut self, block: &'a Block, mut part: Box<dyn Part>) {
+        let number = self.plant.parts.len();
+        let read = Op::Call(Call::Host(number as u32));
+        let (inputs, results) = (part.inputs().to_vec(), part.results().to_vec());
+        let first = self.builder.slots(inputs.len() + results.len());
+        let first_result = first + inputs.len() as Slot;
+        let direct = results.iter().any(|result| result.direct);
+        self.builder.body(Section::Model).insert(0, read);
+        let counts = (inputs.len(), results.len());
+        let node = self.add_node(&block.name.text, move |compiler| {
+            compiler.feed_part(block, &inputs, first);
+            compiler.builder.current.extend(direct.then_some(read));
+        });
+        for (position, result) in results.into_iter().enumerate() {
+            let (name, ty) =
+                (format!("{}.{}", block.name.text, result.name), engine_type(result.ty));
+            if result.settable
+                && let Some(given) = self.take_given(&name)
+                && let Some(value) = self.given_value(given, ty)
+                && let Err(refusal) = part.set(position, value)
+            {
+                self.error::<()>(given.span, refusal.cause, refusal.remedy);
+            }
+            self.plant.settable.extend(result.settable.then(|| name.clone()));
+            let index = self.add_symbol(
+                name,
+                block.name.span,
+                Role::State,
+                Some(ty),
+                first_result + position as Slot,
+            );
+            let symbol = &mut self.scope.symbols[index];
+            (symbol.node, symbol.unit) = (result.direct.then_some(node), result.unit);
+        }
+        let (name, place) = (block.name.text.clone(), self.sources.place(block.name.span));
+        self.plant.parts.push(PlacedPart {
+            name,
+            place,
+            part,
+            first: first as usize,
+            inputs: counts.0,
+            results: counts.1,
+        });
+    }
+
+    fn feed_part(&mut self, block: &Block, inputs: &[dryrig_plant::Input], first: Slot) {
+        for (input, slot) in inputs.iter().zip(first..) {
+            self.builder.set_initial(slot, input.default);
+            let varying =
+                written(block, &input.name).filter(|argument| !self.is_constant(&argument.value));
+            if let Some(value) =
+                varying.and_then(|a| self.typed(&a.value, engine_type(input.ty), Some(slot)))
+            {
+                self.builder.store(slot, value);
+            }
+        }
+    }
+}
