@@ -46,6 +46,21 @@ impl Argument {
         }
     }
 
+    pub(crate) fn text(&self) -> Option<&str> {
+        match self {
+            Self::Text(text) | Self::Word(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// A list of which `convert` accepts every entry.
+    pub(crate) fn list<'a, T>(&'a self, convert: impl Fn(&'a Self) -> Option<T>) -> Option<Vec<T>> {
+        match self {
+            Self::List(entries) => entries.iter().map(convert).collect(),
+            _ => None,
+        }
+    }
+
     /// The value of a constant of this type.
     pub(crate) fn constant(&self, ty: Type) -> Option<f64> {
         match (self, ty) {
@@ -76,7 +91,6 @@ pub struct Problem {
 pub(crate) enum Range {
     Any,
     Positive,
-    #[allow(dead_code)]
     NotNegative,
 }
 
@@ -101,7 +115,6 @@ impl Range {
 pub(crate) struct Arguments<'a> {
     kind: &'a str,
     given: &'a [(String, Argument)],
-    #[allow(dead_code)]
     pub folder: &'a Path,
     known: Vec<String>,
     inputs: Vec<Input>,
@@ -178,6 +191,51 @@ impl<'a> Arguments<'a> {
         value
     }
 
+    /// A whole number from `min` to `max`.
+    pub fn count(&mut self, name: &str, min: usize, max: usize) -> Option<usize> {
+        self.optional(name, &format!("a whole number from {min} to {max}"), |given| {
+            let count = given.constant(Type::Int)?;
+            (min as f64..=max as f64).contains(&count).then_some(count as usize)
+        })
+    }
+
+    pub fn flag(&mut self, name: &str) -> Option<bool> {
+        self.optional(name, "`true` or `false`", |given| Some(given.constant(Type::Bool)? != 0.0))
+    }
+
+    /// A duration above zero, in nanoseconds.
+    pub fn duration(&mut self, name: &str) -> Option<i64> {
+        self.optional(
+            name,
+            "a duration above 0 with its unit, such as `500ms`",
+            |given| match given {
+                Argument::Duration(duration) if *duration > 0 => Some(*duration),
+                _ => None,
+            },
+        )
+    }
+
+    pub fn required_duration(&mut self, name: &str) -> i64 {
+        self.require(name);
+        self.duration(name).unwrap_or(1)
+    }
+
+    pub fn numbers(&mut self, name: &str) -> Vec<f64> {
+        let wanted = "a list of constant numbers, such as `[1, 2.5]`";
+        self.optional(name, wanted, |given| given.list(Argument::number)).unwrap_or_default()
+    }
+
+    /// The arguments that nothing has asked for yet.
+    pub fn others(&self) -> Vec<&'a (String, Argument)> {
+        self.given.iter().filter(|(name, _)| !self.known.contains(name)).collect()
+    }
+
+    /// Declares the next input as a number that must be given.
+    pub fn signal(&mut self, name: &str) {
+        self.require(name);
+        self.input(name, Type::Real, 0.0);
+    }
+
     /// Declares the next input, and returns its value if that is constant.
     pub fn input(&mut self, name: &str, ty: Type, default: f64) -> Option<f64> {
         let wanted = match ty {
@@ -190,7 +248,8 @@ impl<'a> Arguments<'a> {
             constant => constant.constant(ty).map(Some),
         });
         let constant = constant.flatten();
-        self.inputs.push(Input { name: name.into(), ty, default: constant.unwrap_or(default) });
+        let default = constant.unwrap_or(default);
+        self.inputs.push(Input { name: name.into(), ty, default, untyped: false });
         constant
     }
 

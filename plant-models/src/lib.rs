@@ -5,14 +5,20 @@
 //! inputs each scan, and advances the continuous states of all parts with one [`Integrator`].
 
 mod arguments;
+mod child;
+mod external;
+mod fault;
 mod integrator;
 mod part;
 mod parts;
+mod recording;
 
 pub use arguments::{Argument, Problem};
+pub use fault::{ActiveFault, Amount, Edge, Fault, FaultError, Token};
 pub use integrator::{Divergence, DivergenceKind, Integrator};
 pub use part::{Input, Output, Part, PartError, Ports, Type};
 pub use parts::{build, kinds};
+pub use recording::{Column, Recording};
 
 /// Nanoseconds as seconds.
 pub(crate) fn seconds(nanoseconds: i64) -> f64 {

@@ -27,6 +27,8 @@ pub struct Input {
     pub ty: Type,
     /// What to feed when the argument is left out. For a constant argument, that constant.
     pub default: f64,
+    /// Whether an expression of any type will do, in spite of `ty`: an external plant takes them all.
+    pub untyped: bool,
 }
 
 /// A result, which users read as `BLOCK.NAME`.
@@ -57,6 +59,22 @@ impl Output {
         Self::new(name, Type::Bool)
     }
 
+    pub(crate) fn int(name: impl Into<String>) -> Self {
+        Self::new(name, Type::Int)
+    }
+
+    pub(crate) fn event(name: impl Into<String>) -> Self {
+        Self::new(name, Type::Event)
+    }
+
+    pub(crate) fn unit(self, unit: &str) -> Self {
+        Self { unit: unit.into(), ..self }
+    }
+
+    pub(crate) fn direct(self, direct: bool) -> Self {
+        Self { direct, ..self }
+    }
+
     pub(crate) fn settable(self) -> Self {
         Self { settable: true, ..self }
     }
@@ -84,6 +102,14 @@ pub struct PartError {
 impl PartError {
     pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self { cause: cause.into(), remedy: remedy.into() }
+    }
+
+    /// Checks that an input, or the value of a `given`, is a finite number.
+    pub(crate) fn unless_finite(name: &str, value: f64) -> Result<f64, Self> {
+        if value.is_finite() {
+            return Ok(value);
+        }
+        Err(Self::new(format!("`{name}` is {value}"), "check its expression"))
     }
 
     /// Checks the value of a `given` against its range.

@@ -73,12 +73,7 @@ impl Part for Axis {
 
     fn advance(&mut self, inputs: &[f64], _: i64, dt: i64) -> Result<(), PartError> {
         let wanted = wanted_velocity(inputs);
-        if !wanted.is_finite() {
-            return Err(PartError::new(
-                format!("`speed` is {}", inputs[2]),
-                "check its expression",
-            ));
-        }
+        PartError::unless_finite("speed", inputs[2])?;
         match self.acceleration {
             None => self.velocity = self.travel.advance(wanted, dt),
             Some(acceleration) => self.accelerate(wanted, acceleration, dt),

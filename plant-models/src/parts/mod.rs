@@ -1,7 +1,18 @@
 //! The part library. A new kind is one file here and one line in `KINDS`.
 
 mod axis;
+mod breaker;
+mod cylinder;
+mod dead_time;
+mod encoder;
+mod handling;
+mod heater;
+mod linear;
+mod lookup;
+mod motor;
+mod tank;
 mod travel;
+mod valve;
 
 use std::path::Path;
 
@@ -11,7 +22,33 @@ use crate::{Argument, Part, Problem};
 /// Builds a part. What it returns is dropped if it has noted a problem.
 type Builder = fn(&mut Arguments) -> Box<dyn Part>;
 
-const KINDS: &[(&str, Builder)] = &[("axis", axis::build)];
+const KINDS: &[(&str, Builder)] = &[
+    ("axis", axis::build),
+    ("breaker", breaker::build),
+    ("conveyor", handling::conveyor),
+    ("cylinder", cylinder::build),
+    ("dead_time", dead_time::build),
+    ("encoder", encoder::build),
+    ("external", crate::external::build),
+    ("gripper", handling::gripper),
+    ("heater", heater::build),
+    ("lag", linear::lag),
+    ("lookup", lookup::build),
+    ("motor", motor::build),
+    ("nest", handling::nest),
+    ("state_space", linear::state_space),
+    ("tank", tank::build),
+    ("transfer_function", linear::transfer_function),
+    ("turntable", handling::turntable),
+    ("valve", valve::build),
+];
+
+/// Whether all of a part's slopes, of which there are at most `N`, are zero.
+fn steady<const N: usize>(part: &impl Part, inputs: &[f64]) -> bool {
+    let mut slopes = [0.0; N];
+    part.slopes(inputs, &mut slopes[..part.states().len()]);
+    slopes == [0.0; N]
+}
 
 /// The names of the kinds that [`build`] knows.
 pub fn kinds() -> Vec<&'static str> {
