@@ -5,10 +5,22 @@
 //! for 104 days. To add a kind, write a [`BlockKind`] and list it in [`BLOCKS`].
 
 mod automaton;
+mod chain;
+mod counters;
+mod diagnosis;
+mod latches;
+mod lists;
+mod measures;
+mod pid;
+mod quality;
+mod rules;
 mod slots;
 mod stage;
 mod statuses;
+mod timers;
 mod window;
+
+pub use rules::{Bounds, Chain, Violation, broken_rules};
 
 use crate::{Clock, Type};
 
@@ -20,6 +32,30 @@ pub static BLOCKS: &[&BlockKind] = &[
     &statuses::PUNCTUAL,
     &statuses::CLIENT,
     &statuses::SERVER,
+    &chain::CHAIN,
+    &diagnosis::DIAGNOSIS,
+    &diagnosis::FULLFIP,
+    &lists::TEMPORAL_COHERENCE,
+    &lists::SPATIAL_COHERENCE,
+    &lists::RESYNCHRONISE,
+    &measures::AGE,
+    &measures::SHARE,
+    &quality::LINK_QUALITY,
+    &timers::PERIODIC,
+    &timers::TON,
+    &timers::TOF,
+    &timers::TP,
+    &timers::DELAY,
+    &timers::DEBOUNCE,
+    &counters::CTU,
+    &counters::CTD,
+    &counters::CTUD,
+    &latches::SR,
+    &latches::RS,
+    &latches::R_TRIG,
+    &latches::F_TRIG,
+    &latches::HOLD,
+    &pid::PID,
 ];
 
 /// The kind called `name`.
@@ -38,7 +74,8 @@ pub struct BlockKind {
     pub results: &'static [Field],
     /// How many private slots follow the results.
     pub memory: usize,
-    /// Checks the constant arguments at load; those that vary are `None`.
+    /// Checks the constant arguments at load; those that vary are `None`, and those left out hold
+    /// their default.
     pub check: fn(&[Option<f64>]) -> Result<(), BadArgument>,
     /// Runs one scan on the instance's slots. Whatever they hold, it must not panic.
     pub step: fn(&mut [f64], &mut Clock),

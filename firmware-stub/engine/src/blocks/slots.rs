@@ -63,6 +63,26 @@ pub(super) const fn event(name: &'static str) -> Argument {
     Argument::signal(name, Type::Event)
 }
 
+/// A compulsory Boolean argument.
+pub(super) const fn boolean(name: &'static str) -> Argument {
+    Argument::signal(name, Type::Bool)
+}
+
+/// A compulsory real argument.
+pub(super) const fn real(name: &'static str) -> Argument {
+    Argument::signal(name, Type::Real)
+}
+
+/// A duration that is known at load and may be left out.
+pub(super) const fn bound(name: &'static str) -> Argument {
+    Argument::constant(name, Type::Duration).or(ABSENT)
+}
+
+/// Whether `signal` has just become true. `before` remembers it.
+pub(super) fn rose(signal: f64, before: &mut f64) -> bool {
+    !on(core::mem::replace(before, crate::flag(on(signal)))) && on(signal)
+}
+
 /// A compulsory duration argument that may vary.
 pub(super) const fn duration(name: &'static str) -> Argument {
     Argument::signal(name, Type::Duration)
@@ -80,6 +100,11 @@ pub(super) const fn coded(name: &'static str, labels: &'static [(i32, &'static s
 
 /// The result of a check at load.
 pub(super) type Checked = Result<(), BadArgument>;
+
+/// The check of a block that accepts any arguments.
+pub(super) fn unchecked(_: &[Option<f64>]) -> Checked {
+    Ok(())
+}
 
 /// Argument `index`, if it is given and known at load.
 pub(super) fn known(arguments: &[Option<f64>], index: usize) -> Option<f64> {

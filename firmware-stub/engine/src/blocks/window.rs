@@ -4,8 +4,8 @@
 
 use super::automaton::CODES;
 use super::slots::{
-    ABSENT, Checked, NEVER, coded, duration, event, expiry, given, not_negative, on, positive,
-    require, span, split,
+    ABSENT, Checked, NEVER, bound, coded, duration, event, expiry, given, not_negative, on,
+    positive, require, span, split,
 };
 use super::stage::{Schedule, Stage};
 use super::{Argument, BlockKind, Field};
@@ -20,7 +20,7 @@ pub(super) static WINDOW: BlockKind = BlockKind {
         duration("lifetime").or(f64::INFINITY),
         duration("produced").or(ABSENT),
         Argument::constant("closed_end", Type::Bool).or(0.0),
-        Argument::constant("period", Type::Duration).or(ABSENT),
+        bound("period"),
         Argument::constant("offset", Type::Duration).or(0.0),
         event("slide").or(ABSENT),
         duration("uncertainty").or(0.0),
