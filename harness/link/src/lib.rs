@@ -8,6 +8,7 @@ mod change;
 mod channel;
 mod delay;
 mod fate;
+pub mod fieldbus;
 mod link;
 mod loss;
 mod overrides;
