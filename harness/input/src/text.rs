@@ -61,6 +61,11 @@ fn legacy_line(line: &[u8]) -> Cow<'_, str> {
     }
 }
 
+/// UTF-8 if it is that, else Windows-1252.
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| legacy_line(bytes), Cow::from)
+}
+
 /// The encoding of a file that starts with `bytes`, and the length of its byte-order mark.
 pub(crate) fn sniff(bytes: &[u8]) -> Result<(&'static Encoding, usize), Problem> {
     let start = &bytes[..bytes.len().min(SAMPLE)];

@@ -1,0 +1,218 @@
+//! The time of each row.
+//!
+//! Elapsed times are kept as they are. Timestamps, and times that start below zero, are counted
+//! from the first row.
+
+use super::calendar::Calendar;
+use super::heading::repeated;
+use super::number::{Mark, clean, split_unit};
+use super::{Heading, Table, Value};
+use crate::duration::{Decimal, SECOND, spelled_unit, unit_length, unknown_unit};
+use crate::problem::quoted;
+use crate::text::decode;
+use crate::{Diagnostic, Problem, closest, format_duration};
+
+/// The time between rows, where the log does not say.
+const STEP: i64 = 10_000_000;
+/// A first time beyond this, about three years, is counted from some epoch.
+const EPOCH: i64 = 100_000_000 * SECOND;
+/// The headings of a time column, best first.
+const NAMES: [&str; 14] = [
+    "time",
+    "temps",
+    "zeit",
+    "elapsed",
+    "elapsed_time",
+    "timestamp",
+    "horodatage",
+    "datetime",
+    "date_time",
+    "date/time",
+    "utc_time",
+    "heure",
+    "t",
+    "date",
+];
+
+pub(super) struct Clock {
+    pub column: Option<usize>,
+    /// A column that holds the date apart from the time of day.
+    date_column: Option<usize>,
+    /// The heading's unit, or else the second.
+    unit: i64,
+    /// What the last digit counts for, by the number of decimals; 0 if less than a nanosecond.
+    steps: [i64; 15],
+    calendar: Calendar,
+    /// Whether the first row has a timestamp.
+    stamped: bool,
+    origin: i64,
+    latest: Option<i64>,
+}
+
+/// How good a name for the time column `heading` is (0 is best), and the unit that it gives.
+pub(super) fn rank(heading: &Heading) -> Option<(usize, &str)> {
+    let position = |key: &str| NAMES.iter().position(|name| *name == key);
+    position(&heading.key).map(|rank| (rank, heading.unit.as_str())).or_else(|| {
+        let (name, unit) = heading.key.rsplit_once(['_', '/'])?;
+        length(unit)
+            .and(Some((position(name.trim_end_matches("_in").trim_end_matches('_'))?, unit)))
+    })
+}
+
+fn length(unit: &str) -> Option<i64> {
+    unit_length(spelled_unit(unit).unwrap_or(unit))
+}
+
+impl Clock {
+    /// `taken` are the headings of wanted columns.
+    pub fn new(
+        table: &dyn Table,
+        headings: &[Heading],
+        taken: &[Option<usize>],
+    ) -> Result<Self, Diagnostic> {
+        let spare = || {
+            let all = headings.iter().enumerate();
+            all.filter(|(index, heading)| heading.key == "time" || !taken.contains(&Some(*index)))
+        };
+        let mut named: Vec<_> = spare().filter_map(|(at, h)| Some((rank(h)?, at))).collect();
+        named.sort_by_key(|&((rank, _), at)| (rank, at));
+        let unit = match named[..] {
+            [((best, _), _), ((next, _), at), ..] if best == next => {
+                return Err(repeated(table, at, "time"));
+            }
+            // A format such as `hh:mm:ss`, or a time zone, is no unit.
+            [((_, unit), _), ..] if unit.is_empty() || unit.contains(':') || unit == "UTC" => {
+                SECOND
+            }
+            [((_, unit), at), ..] => {
+                length(unit).ok_or_else(|| unknown_unit(unit).at(table.place(at)))?
+            }
+            [] => match spare().find(|(at, heading)| resembles_time(*at, heading)) {
+                Some((at, _)) => {
+                    let cause = "this column may hold the time, but is not named `time`";
+                    let remedy = "name it `time` or `time [ms]`; if it is something else, delete it \
+                                  or add a `time` column";
+                    return Err(Diagnostic::error(table.place(at), cause, remedy));
+                }
+                None => SECOND,
+            },
+        };
+        let step = |places: usize| {
+            let power = 10i64.pow(places as u32);
+            if unit % power == 0 { unit / power } else { 0 }
+        };
+        let column = named.first().map(|(_, at)| *at);
+        let date = spare().find(|(at, heading)| heading.key == "date" && Some(*at) != column);
+        Ok(Self {
+            column,
+            date_column: date.map(|(at, _)| at),
+            unit,
+            steps: std::array::from_fn(step),
+            calendar: Calendar::default(),
+            stamped: false,
+            origin: 0,
+            latest: None,
+        })
+    }
+
+    #[inline]
+    pub fn read<T: Table + ?Sized>(
+        &mut self,
+        table: &T,
+        mark: &mut Mark,
+    ) -> Result<i64, Diagnostic> {
+        let Some(column) = self.column else {
+            return Ok(*self.latest.insert(self.latest.map_or(0, |latest| latest + STEP)));
+        };
+        let cell = table.value(column);
+        if let (Some(latest), Some(time)) = (self.latest, self.plain(cell, *mark))
+            && time >= latest
+        {
+            return Ok(*self.latest.insert(time));
+        }
+        let date = self.date_column.map(|column| table.value(column));
+        self.read_with_care(cell, date, mark).map_err(|problem| problem.at(table.place(column)))
+    }
+
+    #[inline]
+    fn plain(&self, cell: Value<'_>, mark: Mark) -> Option<i64> {
+        let (Value::Text(text), false) = (cell, self.stamped) else { return None };
+        let (digits, places) = mark.plain(text)?;
+        let step = Some(self.steps[places]).filter(|&step| step > 0)?;
+        digits.checked_mul(step)?.checked_sub(self.origin)
+    }
+
+    fn read_with_care(
+        &mut self,
+        cell: Value<'_>,
+        date: Option<Value<'_>>,
+        mark: &mut Mark,
+    ) -> Result<i64, Problem> {
+        let text = |cell| match cell {
+            Value::Text(text) => clean(&decode(text)),
+            Value::Number(number) => number.to_string(),
+            _ => String::new(),
+        };
+        let (time, stamped) = match cell {
+            Value::Nanoseconds(time) => (time, false),
+            Value::Number(number) if (number * self.unit as f64).abs() < 1e14 => {
+                ((number * self.unit as f64).round() as i64, false)
+            }
+            Value::Number(_) => (self.elapsed(&text(cell), &mut Mark::known(b'.'))?, false),
+            _ => match text(cell) {
+                stamp if stamp.contains(':') => (self.calendar.read(&stamp, date.map(text))?, true),
+                elapsed => (self.elapsed(&elapsed, mark)?, false),
+            },
+        };
+        if self.latest.is_none() {
+            self.stamped = stamped;
+            self.origin = if stamped || !(0..EPOCH).contains(&time) { time } else { 0 };
+        } else if stamped != self.stamped {
+            let cause = "this column mixes timestamps and elapsed times";
+            return Err(Problem::new(cause, "write all times in the same way"));
+        }
+        let (time, latest) = (time.checked_sub(self.origin).ok_or_else(too_far)?, self.latest);
+        if let Some(latest) = latest.filter(|&latest| time < latest) {
+            let cause =
+                format!("time goes back by {}", format_duration(latest.saturating_sub(time)));
+            let remedy = "put the oldest row first; if the logger restarted or its clock was set, \
+                          split the log here";
+            return Err(Problem::new(cause, remedy));
+        }
+        Ok(*self.latest.insert(time))
+    }
+
+    fn elapsed(&self, text: &str, mark: &mut Mark) -> Result<i64, Problem> {
+        let (number, unit) = split_unit(text.strip_prefix("T#").unwrap_or(text));
+        let plain = mark.normalise(number)?;
+        let Some(number) = plain.and_then(|plain| Decimal::parse(plain.as_bytes(), b'.')) else {
+            let cause = match text {
+                "" => "this row has no time".to_owned(),
+                text => format!("{} is not a time", quoted(text)),
+            };
+            return Err(Problem::new(cause, "write it as `1.5`, `1500 ms` or `14:03:01.5`"));
+        };
+        let unit = if unit.is_empty() {
+            Ok(self.unit)
+        } else {
+            length(unit).ok_or_else(|| unknown_unit(unit))
+        };
+        number.times(unit?).and_then(|(time, _)| time.try_into().ok()).ok_or_else(too_far)
+    }
+}
+
+/// Taking such a log's rows to be 10 ms apart would misjudge every deadline.
+fn resembles_time(index: usize, heading: &Heading) -> bool {
+    let is_time = |word: &str| word != "t" && NAMES.contains(&word);
+    let misspelt = heading.key != "timer" && closest(&heading.key, ["time", "timestamp"]).is_some();
+    let mut words = heading.key.split(|c: char| !c.is_alphabetic());
+    let is_unit = |text: &str| text.chars().count() > 1 && length(text).is_some();
+    let has_unit =
+        length(&heading.unit).is_some() || heading.key.rsplit('_').next().is_some_and(is_unit);
+    !heading.key.starts_with("want_")
+        && (words.any(is_time) || (index == 0 && (misspelt || has_unit)))
+}
+
+pub(super) fn too_far() -> Problem {
+    Problem::new("this time is beyond 292 years", "give the unit in the heading, as in `time [ms]`")
+}
