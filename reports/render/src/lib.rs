@@ -1,1 +1,28 @@
 //! Dryrig's reports, plots and exports.
+//!
+//! Everything here is made from a stored record alone. Records are streamed: memory grows with the
+//! number of scenarios and signals, never with their length.
+
+mod compare;
+mod error;
+mod export;
+mod facts;
+mod folder;
+mod html;
+mod junit;
+mod locale;
+mod merge;
+mod plot;
+mod results;
+mod statistics;
+mod summary;
+mod survey;
+mod text;
+mod workbook;
+
+pub use compare::{Comparison, compare};
+pub use error::Error;
+pub use export::{Format, Selection, export, select};
+pub use folder::write_reports;
+pub use merge::merge;
+pub use workbook::write_workbook;

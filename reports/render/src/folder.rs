@@ -1,0 +1,41 @@
+//! The reports of a run folder.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use dryrig_record::{Record, Verdict};
+
+use crate::summary::Summary;
+use crate::{Error, html, junit, results};
+
+type Render = fn(&Summary, &mut dyn Write) -> Result<(), Error>;
+
+const REPORTS: [(&str, Render); 3] =
+    [("results.json", results::write), ("junit.xml", junit::write), ("report.html", html::write)];
+
+/// Writes `results.json`, `junit.xml` and `report.html` from the record in `folder`, and gives the
+/// run's verdict: an error if it was interrupted.
+pub fn write_reports(folder: &Path) -> Result<Verdict, Error> {
+    let record = Record::open(folder)?;
+    let summary = Summary::read(&record)?;
+    for (name, render) in REPORTS {
+        // A report appears whole or not at all, even on a full disk.
+        let (path, draft) = (folder.join(name), folder.join(format!(".{name}.part")));
+        let written = write(&summary, render, &draft).and_then(|()| Ok(fs::rename(&draft, &path)?));
+        if let Err(error) = written {
+            let _ = fs::remove_file(&draft);
+            return Err(match error {
+                Error::Output(source) => Error::File { path, source },
+                error => error,
+            });
+        }
+    }
+    Ok(summary.verdict)
+}
+
+fn write(summary: &Summary, render: Render, path: &Path) -> Result<(), Error> {
+    let mut out = BufWriter::new(File::create(path)?);
+    render(summary, &mut out)?;
+    Ok(out.flush()?)
+}

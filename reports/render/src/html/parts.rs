@@ -1,0 +1,80 @@
+//! What every page and section shares.
+
+use std::collections::BTreeSet;
+
+use dryrig_record::{Plan, Verdict};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use crate::locale::Locale;
+use crate::text;
+
+/// Whatever a record holds, the page can fetch nothing.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+pub fn page(l: Locale, title: &str, body: &Markup) -> Markup {
+    let hint = l.pick(
+        "Drag to zoom · Shift-drag to pan · Double-click to reset",
+        "Glisser pour zoomer · Maj + glisser pour déplacer · Double-clic pour tout voir",
+    );
+    html! {
+        (DOCTYPE)
+        html lang=(l.pick("en", "fr")) {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                title { (title) }
+                style { (PreEscaped(include_str!("report.css"))) (PreEscaped(include_str!("plot.css"))) }
+            }
+            body {
+                main { (body) }
+                template #controls {
+                    div.controls {
+                        span { (hint) }
+                        button data-zoom="0.5" aria-label=(l.pick("Zoom in", "Zoomer")) { "+" }
+                        button data-zoom="2" aria-label=(l.pick("Zoom out", "Dézoomer")) { "−" }
+                        button data-zoom="1e9" { (l.pick("All", "Tout")) }
+                    }
+                }
+                script { (PreEscaped(include_str!("plot.js"))) }
+            }
+        }
+    }
+}
+
+/// A verdict in a word and a sign, so that it reads without colour.
+pub fn badge(l: Locale, verdict: Option<Verdict>) -> Markup {
+    let Some(verdict) = verdict else { return html! { span.badge.none { (l.not_reached()) } } };
+    html! { span class={"badge " (verdict)} { (l.verdict(verdict)) } }
+}
+
+pub fn table(class: &str, headings: &[&str], rows: impl IntoIterator<Item = Markup>) -> Markup {
+    html! {
+        table class=(class) {
+            thead { tr { @for heading in headings { th { (heading) } } } }
+            tbody { @for row in rows { (row) } }
+        }
+    }
+}
+
+/// A share, as a bar and a figure.
+pub fn meter(l: Locale, part: u64, whole: u64) -> Markup {
+    let share = part as f64 / whole.max(1) as f64;
+    html! { span.meter { i style={"width:" ((share * 100.0) as u8) "%"} {} } " " (l.percent(share)) }
+}
+
+/// The indices of the scenarios that have a section to link to.
+pub struct Links(pub BTreeSet<usize>);
+
+impl Links {
+    pub fn to(&self, plan: &Plan, text: &str) -> Markup {
+        html! { @if self.0.contains(&plan.index) { a href={"#s" (plan.index)} { (text) } } @else { (text) } }
+    }
+
+    /// Links to scenarios, each named once however many points it has.
+    pub fn list<'a>(&self, plans: impl IntoIterator<Item = &'a Plan>) -> Markup {
+        let mut plans: Vec<_> = plans.into_iter().collect();
+        plans.dedup_by_key(|plan| &plan.id);
+        PreEscaped(text::list(plans.iter().map(|plan| self.to(plan, &text::short(&plan.id)).0), 30))
+    }
+}

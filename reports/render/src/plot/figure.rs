@@ -1,0 +1,100 @@
+//! Lanes stacked over an axis. The markup is complete without the script, which adds zoom and the
+//! cursor.
+
+use maud::{Markup, PreEscaped, Render, html};
+
+use super::{Axis, Lane};
+use crate::locale::Locale;
+use crate::text::{self, seconds};
+
+pub struct Figure {
+    pub axis: Axis,
+    pub l: Locale,
+    pub lanes: Vec<Lane>,
+    /// An instant to rule across every lane.
+    pub mark: Option<i64>,
+    pub caption: String,
+}
+
+impl Render for Figure {
+    fn render(&self) -> Markup {
+        let Self { axis, l, .. } = *self;
+        let condensed = l.pick(
+            "Busy stretches are condensed to their least and greatest values; the export has every change.",
+            "Les passages denses sont réduits à leurs valeurs extrêmes\u{a0}; l’export contient chaque changement.",
+        );
+        html! {
+            figure.plot data-from=(seconds(axis.from)) data-to=(seconds(axis.to)) data-period=(seconds(axis.period)) data-width=(axis.width()) {
+                div.lanes {
+                    @for lane in &self.lanes { (self.lane(lane)) }
+                    div.lane.axis { div.name {} div.track { (self.ticks()) } }
+                    div.rules {
+                        @if let Some(mark) = self.mark { div.sheet { i.instant style={"left:" (self.percent(mark))} {} } }
+                    }
+                }
+                figcaption {
+                    (self.caption)
+                    @if self.lanes.iter().any(|lane| lane.condensed) { " " (condensed) }
+                }
+            }
+        }
+    }
+}
+
+impl Figure {
+    fn percent(&self, time: i64) -> String {
+        format!("{}%", text::Decimal((self.axis.place(time) * 1e7).round() as i64, 5))
+    }
+
+    fn lane(&self, lane: &Lane) -> Markup {
+        let readings: Vec<_> =
+            lane.readings.iter().map(|(time, text)| format!("{} {text}", seconds(*time))).collect();
+        html! {
+            div class={"lane " (lane.class)} data-readings=[(!readings.is_empty()).then(|| readings.join("\n"))] {
+                div.name title=(lane.name) { b { (lane.name) } small { (lane.note) } }
+                div.track {
+                    svg viewBox={"0 0 " (self.axis.width()) " 200"} preserveAspectRatio="none" role="img" aria-label=(lane.name) {
+                        (PreEscaped(&lane.shapes))
+                    }
+                    @if !lane.captions.is_empty() {
+                        div.sheet {
+                            @for caption in &lane.captions {
+                                @let width = self.percent(self.axis.from + caption.to.saturating_sub(caption.from).clamp(0, self.axis.length()));
+                                span class=[(!caption.class.is_empty()).then_some(caption.class)] style={"left:" (self.percent(caption.from)) ";width:" (width)} {
+                                    em { (caption.text) }
+                                }
+                            }
+                        }
+                    }
+                    @if let Some([top, bottom]) = &lane.scale { small.top { (top) } small.bottom { (bottom) } }
+                }
+            }
+        }
+    }
+
+    /// Round instants, five to ten of them. The script follows the same rule.
+    fn ticks(&self) -> Markup {
+        let Self { axis, l, .. } = *self;
+        let (unit, name) = match axis.length() {
+            ..1_000_000_000 if axis.to <= 1_000_000_000 => (1e6, "ms"),
+            ..600_000_000_000 => (1e9, "s"),
+            600_000_000_000..18_000_000_000_000 => (60e9, "min"),
+            _ => (3600e9, "h"),
+        };
+        let least = axis.length() as f64 / unit / 10.0;
+        let decade = 10f64.powi(least.log10().floor() as i32);
+        let step =
+            [1.0, 2.0, 5.0].into_iter().find(|n| n * decade >= least).unwrap_or(10.0) * decade;
+        let step = ((step * unit).round() as i64).max(1);
+        let first = axis.from + (-axis.from).rem_euclid(step);
+        let ticks = (0..=10)
+            .map(|n| first.saturating_add(step.saturating_mul(n)))
+            .filter(|time| axis.place(*time) <= 0.96);
+        html! {
+            @for time in ticks {
+                @let figure = text::Decimal((time as f64 / unit * 1e6).round() as i64, 6).to_string();
+                span style={"left:" (self.percent(time))} { (figure.replace('.', l.pick(".", ","))) "\u{a0}" (name) }
+            }
+        }
+    }
+}
