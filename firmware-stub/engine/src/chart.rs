@@ -12,6 +12,18 @@ use crate::{Clock, Code, Op, Program, Slot, evaluate};
 /// The most evolutions in one search for stability.
 const EVOLUTIONS: usize = 10_000;
 
+/// The rules by which a chart or a net moves.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Evolution {
+    /// A Grafcet without the search for stability: one evolution in a scan.
+    #[default]
+    Once,
+    /// A Grafcet with it: evolutions until nothing can fire.
+    Stable,
+    /// A Petri net: one round in a scan, in which transitions compete for tokens.
+    Net,
+}
+
 /// A chart.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Chart {

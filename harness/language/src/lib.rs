@@ -6,6 +6,7 @@
 
 mod book;
 mod compile;
+pub mod diagram;
 mod script;
 mod source;
 mod sweep;

@@ -1,6 +1,6 @@
 //! Charts: steps become signals, conditions become code that runs while their steps are active.
 
-use dryrig_engine::chart::{Step, Transition};
+use dryrig_engine::chart::{Evolution, Step, Transition};
 use dryrig_engine::{Call, Op, Type, flag, reserved};
 
 use super::builder::Value;
@@ -177,6 +177,19 @@ impl<'a> Compiler<'a> {
         for (step, ops) in steps.iter_mut().zip(entering) {
             step.entering = self.builder.place(ops);
         }
+        let place = self.sources.place(chart.name.span);
+        let step = |step: &Step| crate::diagram::Step {
+            name: step.name.clone(),
+            initial: step.initial,
+            slot: step.active,
+            place: place.clone(),
+        };
+        self.diagrams.push(crate::diagram::Diagram {
+            name: chart.name.text.clone(),
+            evolution: if stable { Evolution::Stable } else { Evolution::Once },
+            steps: steps.iter().map(step).collect(),
+            transitions: Vec::new(),
+        });
         let charts = &mut self.builder.program.charts;
         self.builder.current.push(Op::Call(Call::Chart(charts.len() as u32)));
         charts.push(dryrig_engine::Chart {

@@ -20,6 +20,8 @@ pub struct Model {
     pub output_places: Vec<Place>,
     /// What each of its statuses is.
     pub statuses: Vec<Status>,
+    /// Its charts and nets. [`crate::diagram::situation`] names their active steps.
+    pub diagrams: Vec<crate::diagram::Diagram>,
 }
 
 /// What a report needs to know of something that a controller reports.
@@ -110,6 +112,7 @@ impl Face {
     fn finish(self, mut compiler: Compiler<'_>, findings: &mut Findings) -> Option<Model> {
         compiler.builder.seal();
         let sources = compiler.sources;
+        let diagrams = std::mem::take(&mut compiler.diagrams);
         let mut program = compiler.finish(findings)?;
         let port = |s: &Symbol| Some(Port { name: s.name.clone(), ty: s.ty?, slot: s.slot });
         let output = |(s, request): &(Symbol, Slot)| {
@@ -126,6 +129,7 @@ impl Face {
         program.statuses = self.statuses.iter().map(port).collect::<Option<_>>()?;
         Some(Model {
             program,
+            diagrams,
             input_places: self.inputs.iter().map(|symbol| sources.place(symbol.span)).collect(),
             output_places: self
                 .outputs

@@ -54,6 +54,8 @@ struct Compiler<'a> {
     events_count: Option<Slot>,
     /// The slot that holds the previous value of a slot, where one has been asked for.
     histories: HashMap<Slot, Slot>,
+    /// The structure of the charts and nets.
+    diagrams: Vec<crate::diagram::Diagram>,
     /// What the plant needs beyond its code.
     plant: plant::Pieces<'a>,
     /// The initial values that a scenario gives, by name; each is removed when it is used.
@@ -73,6 +75,7 @@ impl<'a> Compiler<'a> {
             section: Section::Model,
             events_count: None,
             histories: HashMap::new(),
+            diagrams: Vec::new(),
             plant: plant::Pieces::default(),
             givens: Vec::new(),
         }
