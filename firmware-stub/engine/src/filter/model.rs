@@ -165,6 +165,16 @@ impl Filter {
         Ok(())
     }
 
+    /// A rule's product as the user would write it.
+    pub fn product(&self, rule: &Rule) -> String {
+        let guard = rule.guard.iter().map(|l| (&self.context[l.index as usize].name, l.value));
+        let outputs = rule.outputs.iter().map(|l| (&self.outputs[l.index as usize], l.value));
+        let spell =
+            |(name, value): (&String, bool)| [if value { "" } else { "not " }, name].concat();
+        let literals: Vec<String> = guard.chain(outputs).map(spell).collect();
+        if literals.is_empty() { "true".into() } else { literals.join(" and ") }
+    }
+
     /// The names of the rules at these ascending positions, a sum being named once.
     pub fn names<'a>(&'a self, rules: &'a [u32]) -> impl Iterator<Item = &'a str> {
         let name = |rule: &u32| self.rules[*rule as usize].name.as_str();
