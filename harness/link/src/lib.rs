@@ -16,6 +16,7 @@ mod ping;
 mod profile;
 mod script;
 mod stream;
+mod table;
 mod tokens;
 mod trace;
 mod words;

@@ -67,14 +67,15 @@ impl Link {
     }
 
     /// The first instant of the bench at which the stub's clock reads at least `stub_time`.
+    ///
+    /// `Nanos::MAX` means never on both clocks.
     pub fn bench_time(&self, stub_time: Nanos) -> Nanos {
         let Drift { since, reading, rate } = self.clock;
-        if rate == 0.0 || stub_time == Nanos::MAX {
-            return stub_time.saturating_add(if stub_time == Nanos::MAX {
-                0
-            } else {
-                since - reading
-            });
+        if stub_time == Nanos::MAX {
+            return stub_time;
+        }
+        if rate == 0.0 {
+            return stub_time.saturating_add(since.saturating_sub(reading));
         }
         let (mut early, mut late) = (since, Nanos::MAX);
         while early < late {

@@ -34,6 +34,13 @@ const WINDOWS_FAILURES: &[&str] = &[
 /// A cause and its remedy.
 type Problem = (String, &'static str);
 
+/// Whether `text` is the output of `ping` rather than a table.
+pub(crate) fn is_log(text: &str) -> bool {
+    text.lines().take(10_000).map(str::to_lowercase).any(|line| {
+        sequence(&line).is_some() || matches!(time(&line), Ok(Some(_))) || is_windows_header(&line)
+    })
+}
+
 /// Reads a log, which may hold several runs one after the other.
 pub(crate) fn read(file: &str, text: &str) -> Result<Vec<Sample>, Diagnostic> {
     let mut log = Log::default();
@@ -54,15 +61,23 @@ struct Log {
     run: usize,
     /// Whether the run's header was seen. Without it, its footer counts requests that were cut.
     whole: bool,
-    /// The sequence number of the run's first request.
+    /// The sequence number of the run's first request, if it numbers them.
     first: Option<i64>,
 }
 
 impl Log {
     fn line(&mut self, line: &str) -> Result<(), Problem> {
         if let Some(sequence) = sequence(line) {
-            self.numbered(sequence, time(line)?)
-        } else if is_header(line) {
+            let delay = time(line)?;
+            if delay.is_some() && !line.contains("dup") && self.restarts(sequence) {
+                self.end_run();
+            }
+            self.numbered(sequence, delay)
+        } else if is_windows_header(line) {
+            self.end_run();
+            self.whole = true;
+            Ok(())
+        } else if is_unix_header(line) {
             // Linux counts from 1; macOS and BusyBox, which put a colon after the address, from 0.
             let from_zero = line.contains("): ") || line.starts_with("ping6(");
             (self.run, self.whole) = (self.samples.len(), true);
@@ -77,14 +92,18 @@ impl Log {
             self.windows_footer(line)
         } else if let Some(delay) = time(line)? {
             self.push(Some(delay))
-        } else if !line.starts_with("ping: send")
-            && !line.contains("bytes from")
-            && is_failure(line)
-        {
+        } else if self.first.is_none() && is_failure(line) {
             self.push(None)
         } else {
             Ok(())
         }
+    }
+
+    /// Whether a reply opens another run, in a log that has lost its headers and footers.
+    fn restarts(&self, sequence: i64) -> bool {
+        let run = &self.samples[self.run..];
+        let answered = run.first().is_some_and(|sample| sample.delay.is_some());
+        self.first == Some(sequence) && answered && (2..LATE as usize).contains(&run.len())
     }
 
     fn numbered(&mut self, sequence: i64, delay: Option<Nanos>) -> Result<(), Problem> {
@@ -113,7 +132,7 @@ impl Log {
         Ok(())
     }
 
-    fn windows_footer(&mut self, line: &str) -> Result<(), Problem> {
+    fn windows_footer(&self, line: &str) -> Result<(), Problem> {
         let read = self.samples.len() - self.run;
         let sent = line.split_once('=').and_then(|(_, rest)| integer(rest.trim_start()));
         // Interrupting `ping -t` can leave the last request without a line.
@@ -150,10 +169,13 @@ impl Log {
     }
 }
 
-fn is_header(line: &str) -> bool {
-    let unix = line.starts_with("ping ") || line.starts_with("ping6(");
-    (unix && (line.contains("bytes") || line.contains("octets")))
-        || WINDOWS_HEADERS.iter().any(|start| line.starts_with(start))
+fn is_unix_header(line: &str) -> bool {
+    (line.starts_with("ping ") || line.starts_with("ping6("))
+        && (line.contains("bytes") || line.contains("octets"))
+}
+
+fn is_windows_header(line: &str) -> bool {
+    WINDOWS_HEADERS.iter().any(|start| line.starts_with(start))
 }
 
 fn is_failure(line: &str) -> bool {

@@ -5,9 +5,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use dryrig_input::{Diagnostic, Place};
+use dryrig_input::{Diagnostic, Place, read_sheet, read_text};
 
-use crate::{Nanos, ping};
+use crate::{Nanos, ping, table};
 
 /// One recorded frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,6 +16,14 @@ pub(crate) struct Sample {
     pub delay: Option<Nanos>,
     /// How long after it a copy came.
     pub duplicate: Option<Nanos>,
+}
+
+/// What a step says about a table.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Choice {
+    pub column: Option<String>,
+    /// The unit of numbers that have none.
+    pub unit: Option<Nanos>,
 }
 
 /// A recorded network, with at least one delay.
@@ -77,11 +85,22 @@ impl fmt::Display for TraceSummary {
 impl Trace {
     /// Reads the output of `ping`, or a table's delay column, which `column` may name.
     pub fn read(path: &Path, column: Option<&str>) -> Result<Self, Diagnostic> {
+        Self::read_as(path, &Choice { column: column.map(str::to_owned), unit: None })
+    }
+
+    fn read_as(path: &Path, choice: &Choice) -> Result<Self, Diagnostic> {
         let file = path.display().to_string();
-        let text = std::fs::read_to_string(path).map_err(|error| {
-            Diagnostic::error(Place::file(&file), error.to_string(), "check the file's name")
-        })?;
-        Self::new(path, column.map(str::to_owned), ping::read(&file, &text)?)
+        // What is not text may be a workbook; if it is not that either, `read_sheet` says why.
+        let Some(text) = read_text(path).ok().filter(|text| ping::is_log(text)) else {
+            let (column, samples) = table::read(&read_sheet(path)?, choice)?;
+            return Self::new(path, Some(column), samples);
+        };
+        if *choice != Choice::default() {
+            let cause = "this is the output of `ping`, not a table";
+            let remedy = "remove `column` and `unit` from the step";
+            return Err(Diagnostic::error(Place::file(file), cause, remedy));
+        }
+        Self::new(path, None, ping::read(&file, &text)?)
     }
 
     fn new(path: &Path, column: Option<String>, samples: Vec<Sample>) -> Result<Self, Diagnostic> {
@@ -125,7 +144,7 @@ impl Trace {
 #[derive(Debug, Default)]
 pub struct Traces {
     folder: PathBuf,
-    read: BTreeMap<(PathBuf, Option<String>), Arc<Trace>>,
+    read: BTreeMap<(PathBuf, Choice), Arc<Trace>>,
 }
 
 impl Traces {
@@ -139,16 +158,12 @@ impl Traces {
         self.read.iter().map(|((path, _), trace)| (path.as_path(), &**trace))
     }
 
-    pub(crate) fn read(
-        &mut self,
-        file: &str,
-        column: Option<&str>,
-    ) -> Result<Arc<Trace>, Diagnostic> {
-        let key = (self.folder.join(file), column.map(str::to_owned));
+    pub(crate) fn read(&mut self, file: &str, choice: Choice) -> Result<Arc<Trace>, Diagnostic> {
+        let key = (self.folder.join(file), choice);
         if let Some(trace) = self.read.get(&key) {
             return Ok(Arc::clone(trace));
         }
-        let trace = Arc::new(Trace::read(&key.0, column)?);
+        let trace = Arc::new(Trace::read_as(&key.0, &key.1)?);
         self.read.insert(key, Arc::clone(&trace));
         Ok(trace)
     }

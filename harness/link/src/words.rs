@@ -10,7 +10,8 @@ use crate::loss::Bursts;
 use crate::profile::PROFILES;
 use crate::script::{Fault, Frames};
 use crate::tokens::{Cursor, StepError};
-use crate::{Change, Nanos, Scope, Token, Traces};
+use crate::trace::Choice;
+use crate::{Change, Nanos, Scope, Token, Traces, table};
 
 type Parsed<T> = Result<T, StepError>;
 
@@ -227,16 +228,27 @@ fn profile(at: &mut Cursor) -> Parsed<Setting> {
     }
 }
 
+fn time_unit(at: &mut Cursor) -> Parsed<Nanos> {
+    match at.peek() {
+        Some(Token::Word(name) | Token::Text(name)) if let Some(unit) = table::unit(name) => {
+            at.take(unit)
+        }
+        _ => Err(at.expected("a unit of time", "write `s`, `ms`, `us` or `ns`")),
+    }
+}
+
 fn replay(at: &mut Cursor, traces: &mut Traces) -> Parsed<Setting> {
     let token = at.index;
     let file = at.text("a file", "ping.txt")?;
-    let (mut column, mut every, mut one_way) = (None, None, false);
+    let (mut column, mut unit, mut every, mut one_way) = (None, None, None, false);
     loop {
         if column.is_none() && at.accept(&["column"]) {
             column = Some(match at.peek() {
                 Some(Token::Word(name)) => at.take(name)?,
                 _ => at.text("a column's name", "delay")?,
             });
+        } else if unit.is_none() && at.accept(&["unit"]) {
+            unit = Some(time_unit(at)?);
         } else if every.is_none() && at.accept(&["every"]) {
             every = Some(at.positive_duration()?);
         } else if at.accept(&["one_way"]) {
@@ -245,7 +257,8 @@ fn replay(at: &mut Cursor, traces: &mut Traces) -> Parsed<Setting> {
             break;
         }
     }
-    let trace = traces.read(file, column).map_err(|error| StepError {
+    let choice = Choice { column: column.map(str::to_owned), unit };
+    let trace = traces.read(file, choice).map_err(|error| StepError {
         token,
         cause: format!("{}: {}", error.place, error.cause),
         remedy: error.remedy.clone(),
