@@ -7,7 +7,7 @@
 mod descriptor;
 mod listing;
 mod process;
-#[cfg(not(unix))]
+#[cfg(any(not(unix), test))]
 mod relay;
 mod serial;
 mod socket;

@@ -72,3 +72,25 @@ impl Channel for Pipe {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn bytes_pass_and_a_deaf_peer_meets_the_deadline() -> io::Result<()> {
+        let ((reader, mut speaker), (_deaf, writer)) = (io::pipe()?, io::pipe()?);
+        let (mut pipe, mut buffer) = (Pipe::new(reader, writer)?, [0; 3]);
+        assert_eq!(pipe.read(&mut buffer, Instant::now())?, 0);
+        assert!((0..100).any(|_| matches!(pipe.write(&[1; 1 << 16], Instant::now()), Ok(0))));
+        speaker.write_all(b"hello")?;
+        drop(speaker);
+        assert_eq!(pipe.read(&mut buffer, Instant::now() + Duration::from_secs(20))?, 3);
+        let mut rest = Vec::new();
+        assert!(pipe.into_reader().read_to_end(&mut rest).is_err());
+        assert_eq!((&buffer, &rest[..]), (b"hel", &b"lo"[..]));
+        Ok(())
+    }
+}

@@ -1,0 +1,77 @@
+//! Devices, and connections to them.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::OnceLock;
+
+use dryrig_engine::Program;
+use dryrig_ports::{Connection, Controller, Options, PortError, Wiring};
+
+use crate::mirror;
+
+pub const PEER: &str = env!("CARGO_BIN_EXE_dryrig-test-peer");
+pub const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
+pub const MIRROR_SKETCH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/conformance/mirror.c");
+
+/// A program that runs the mirror on its standard streams.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Device {
+    Stub,
+    RustKit,
+    CKit,
+}
+
+impl Device {
+    pub fn command(self) -> Vec<String> {
+        static C_KIT: OnceLock<String> = OnceLock::new();
+        match self {
+            Self::Stub => vec![PEER.into(), "stub".into()],
+            Self::RustKit => vec![PEER.into(), "kit".into()],
+            Self::CKit => vec![C_KIT.get_or_init(|| build_mirror("mirror", "")).clone()],
+        }
+    }
+
+    /// Connects with these keys of a target's table.
+    pub fn connect(self, keys: &str) -> Result<Box<dyn Controller>, PortError> {
+        self.connect_to(keys, &mirror::wiring())
+    }
+
+    pub fn connect_to(self, keys: &str, wiring: &Wiring) -> Result<Box<dyn Controller>, PortError> {
+        connect(keys, (self == Self::Stub).then(mirror::program).as_ref(), wiring)
+    }
+
+    /// Connects straight to the device, with these further keys.
+    pub fn start(self, keys: &str) -> Box<dyn Controller> {
+        self.connect(&format!("command = {:?}\n{keys}", self.command())).unwrap()
+    }
+}
+
+pub fn connect(
+    keys: &str,
+    program: Option<&Program>,
+    wiring: &Wiring,
+) -> Result<Box<dyn Controller>, PortError> {
+    let connection: Connection = toml::from_str(keys).unwrap();
+    assert_eq!(connection.validate(program.is_some()), []);
+    let options = Options { base: Path::new(""), binary: Path::new(PEER), program };
+    dryrig_ports::connect(&connection, &options, wiring)
+}
+
+pub fn failure(result: Result<Box<dyn Controller>, PortError>) -> PortError {
+    result.err().expect("the connection should fail")
+}
+
+/// Runs one of the kits' build scripts, and gives the path that it built to.
+pub fn build(script: &str, name: &str, sketch: Option<&str>, flags: &str) -> String {
+    let output = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name);
+    let mut command = Command::new(Path::new(ROOT).join("firmware-stub").join(script));
+    let built = command.arg(&output).args(sketch).env("CFLAGS", flags).output().unwrap();
+    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+    output.to_str().unwrap().to_owned()
+}
+
+/// The smallest buffers make the signal table take several pages.
+pub fn build_mirror(name: &str, flags: &str) -> String {
+    let flags = format!("-Werror -DDRYRIG_CAPACITY=64 {flags}");
+    build("c-kit/extras/build-host.sh", name, Some(MIRROR_SKETCH), &flags)
+}

@@ -1,0 +1,18 @@
+//! One suite for every way to reach a controller.
+//!
+//! Each device runs the same [`mirror`], whose answers expose a stale, repeated or missed scan.
+//! A [`saboteur`] sits between it and the port. To add a device or a transport, add a variant to
+//! [`bench`] and a case to [`faults`].
+
+#![cfg(target_os = "linux")]
+
+mod bench;
+mod emulators;
+mod faults;
+mod manual;
+mod mirror;
+mod processes;
+mod saboteur;
+mod scans;
+mod settings;
+mod signals;
