@@ -136,6 +136,10 @@ impl<'a> Arguments<'a> {
         self.given.iter().any(|(given, _)| given == name)
     }
 
+    pub fn varies(&self, name: &str) -> bool {
+        self.given.iter().any(|(given, value)| given == name && *value == Argument::Varying)
+    }
+
     pub fn problem(&mut self, name: &str, cause: impl Into<String>, remedy: impl Into<String>) {
         let argument = self.has(name).then(|| name.into());
         let (cause, remedy) = (cause.into(), remedy.into());

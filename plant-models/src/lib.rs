@@ -8,6 +8,7 @@ mod arguments;
 mod child;
 mod external;
 mod fault;
+mod fmu;
 mod integrator;
 mod part;
 mod parts;
@@ -15,6 +16,7 @@ mod recording;
 
 pub use arguments::{Argument, Problem};
 pub use fault::{ActiveFault, Amount, Edge, Fault, FaultError, Token};
+pub use fmu::serve_fmu;
 pub use integrator::{Divergence, DivergenceKind, Integrator};
 pub use part::{Input, Output, Part, PartError, Ports, Type};
 pub use parts::{build, kinds};

@@ -30,6 +30,7 @@ const KINDS: &[(&str, Builder)] = &[
     ("dead_time", dead_time::build),
     ("encoder", encoder::build),
     ("external", crate::external::build),
+    ("fmu", crate::fmu::build),
     ("gripper", handling::gripper),
     ("heater", heater::build),
     ("lag", linear::lag),
@@ -48,6 +49,11 @@ fn steady<const N: usize>(part: &impl Part, inputs: &[f64]) -> bool {
     let mut slopes = [0.0; N];
     part.slopes(inputs, &mut slopes[..part.states().len()]);
     slopes == [0.0; N]
+}
+
+/// What a builder returns when it has noted a problem and has nothing to build from.
+pub(crate) fn stand_in() -> Box<dyn Part> {
+    axis::build(&mut Arguments::new("axis", &[], Path::new("")))
 }
 
 /// The names of the kinds that [`build`] knows.

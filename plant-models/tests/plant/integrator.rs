@@ -1,7 +1,7 @@
 use dryrig_plant::{Divergence, DivergenceKind, Integrator};
 use rstest::rstest;
 
-const SCAN: i64 = 10_000_000;
+use crate::bench::{SCAN, near};
 
 /// Integrates scan by scan, showing `watch` each result. Returns the number of evaluations.
 fn integrate(
@@ -20,11 +20,6 @@ fn integrate(
         watch((scan + 1) as f64 / 100.0, &states);
     }
     Ok(calls)
-}
-
-#[track_caller]
-fn near(actual: f64, expected: f64, tolerance: f64) {
-    assert!((actual - expected).abs() <= tolerance, "{actual} is not {expected}");
 }
 
 #[rstest]
@@ -127,4 +122,27 @@ fn a_breakdown_names_the_state_and_the_instant(
     let error = integrate(&[1.0, 1.0], 200, slopes, |_, _| {}).unwrap_err();
     assert_eq!((error.variable, error.kind), (1, kind));
     near(error.time as f64 / 1e9, instant, 1e-3);
+}
+
+#[test]
+fn robertsons_stiff_reactions_match_the_textbook() {
+    let (mut y, mut integrator) = ([1.0, 0.0, 0.0], Integrator::new(3));
+    let slopes = |_, y: &[f64], out: &mut [f64]| {
+        let (first, third) = (-0.04 * y[0] + 1e4 * y[1] * y[2], 3e7 * y[1] * y[1]);
+        out.copy_from_slice(&[first, -first - third, third]);
+    };
+    integrator.advance(&mut y, 0, 40_000_000_000, slopes).unwrap();
+    near(y[0], 0.715_827_068_7, 1e-8);
+    near(y[1], 9.185_534_765e-6, 1e-11);
+}
+
+#[test]
+fn a_fast_oscillator_stays_exact_beside_a_stiff_pole() {
+    integrate(
+        &[1.0, 0.0, 1.0],
+        3,
+        |_, x, out| out.copy_from_slice(&[3e3 * x[1], -3e3 * x[0], 1e9 * (x[0] - x[2])]),
+        |t, x| near(x[0], (3e3 * t).cos(), 1e-6),
+    )
+    .unwrap();
 }
