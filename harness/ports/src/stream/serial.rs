@@ -107,6 +107,20 @@ impl Serial {
     }
 }
 
+/// Closing a port waits for its output to leave, which flow control may hold back for good.
+impl Drop for Serial {
+    fn drop(&mut self) {
+        let deadline = Instant::now() + Duration::from_millis(300);
+        while self.port.bytes_to_write().is_ok_and(|count| count > 0) {
+            if Instant::now() >= deadline {
+                self.port.clear(serialport::ClearBuffer::Output).ok();
+                return;
+            }
+            sleep(Duration::from_millis(1));
+        }
+    }
+}
+
 #[cfg(unix)]
 impl Channel for Serial {
     fn read(&mut self, buffer: &mut [u8], deadline: Instant) -> io::Result<usize> {

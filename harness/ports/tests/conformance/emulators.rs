@@ -6,7 +6,7 @@ use dryrig_ports::{Controller, Kind, Wiring};
 use rstest::rstest;
 
 use crate::bench::{Device, MIRROR_SKETCH, build, connect, failure};
-use crate::mirror::{PERIOD, image, signal};
+use crate::mirror::{self, PERIOD, image, signal};
 use crate::scans::{any_double, follow_model, runs_freely};
 use crate::signals::wide;
 
@@ -52,6 +52,18 @@ fn a_program_too_large_for_the_board_is_an_error(#[case] count: u32, #[case] exp
             stub.reset(0, image(0, &vec![0.0; count as usize])).map(|()| stub)
         }));
     assert!(error.cause.contains(expected), "{error}");
+}
+
+#[test]
+#[ignore = "needs qemu-system-arm"]
+fn a_board_that_runs_out_of_memory_says_so() {
+    let mut program = mirror::program();
+    program.code.extend([dryrig_engine::Op::Copy(0, 0); 5000]);
+    let error = failure(connect(&qemu("stdio"), Some(&program), &mirror::wiring()));
+    assert!(
+        error.cause.contains("restarted; it last printed: panic: memory allocation"),
+        "{error}"
+    );
 }
 
 #[test]
