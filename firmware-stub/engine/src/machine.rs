@@ -196,6 +196,12 @@ impl Machine {
         &self.memory
     }
 
+    /// The program and the whole state at once.
+    #[inline]
+    pub fn parts(&mut self) -> (&Program, &mut [f64]) {
+        (&self.program, &mut self.memory)
+    }
+
     /// The whole state, to write inputs into or to restore.
     #[inline]
     pub fn memory_mut(&mut self) -> &mut [f64] {

@@ -169,6 +169,19 @@ pub enum Action {
     Ramp(Slot, Formula, Nanos),
     /// Changes the link.
     Link(Vec<dryrig_link::Change>),
+    /// Falsifies a signal of this type.
+    Fault(End, dryrig_plant::Fault, dryrig_plant::Type),
+    /// Ends a signal's fault.
+    Repair(End),
     /// Restarts the controller.
     Restart,
+}
+
+/// A signal that can be faulted.
+#[derive(Clone, Copy, Debug)]
+pub enum End {
+    /// One of [`Trial::inputs`].
+    Input(usize),
+    /// One of [`Trial::actuators`].
+    Actuator(usize),
 }

@@ -1,1 +1,24 @@
 //! Dryrig's run loop and judges.
+//!
+//! A [`Bench`] is read from its folder and prepared for one target as a [`Setup`], which plays the
+//! book's cases, in parallel where it can, into a run record.
+
+mod bench;
+mod breakdown;
+mod downlink;
+mod faults;
+mod header;
+mod idle;
+mod judge;
+mod plant;
+mod play;
+mod port;
+mod probes;
+mod runner;
+mod sequencer;
+mod stimuli;
+mod transit;
+mod uplink;
+
+pub use bench::{Bench, Setup, Target};
+pub use runner::RunOptions;

@@ -1,8 +1,8 @@
 //! `block NAME: KIND(…)`, for the kinds that the scan engine runs.
 
-use dryrig_engine::blocks::{BLOCKS, BlockKind, block_kind};
+use dryrig_engine::blocks::{BLOCKS, BlockKind, block_kind, broken_rules};
 use dryrig_engine::{Call, Op, Slot};
-use dryrig_input::suggestion;
+use dryrig_input::{Severity, suggestion};
 
 use super::options::match_arguments;
 use super::scope::Section;
@@ -72,15 +72,22 @@ impl<'a> Compiler<'a> {
             self.builder.set_initial(slot, constant.unwrap_or(0.0));
             constants.push(constant);
         }
+        let span_of = |argument: &str| {
+            let written =
+                names.iter().position(|name| *name == argument).and_then(|at| written[at]);
+            written.map_or(block.kind.span, |expr| expr.span)
+        };
         if self.problems.len() == problems
             && let Err(bad) = (kind.check)(&constants)
         {
-            let written =
-                names.iter().position(|name| *name == bad.name).and_then(|index| written[index]);
-            self.error::<()>(
-                written.map_or(block.kind.span, |expr| expr.span),
-                bad.cause,
-                bad.remedy,
+            self.error::<()>(span_of(bad.name), bad.cause, bad.remedy);
+        }
+        for violation in broken_rules(kind, &constants) {
+            self.report(
+                Severity::Failure,
+                span_of(violation.argument),
+                violation.to_string(),
+                violation.remedy(),
             );
         }
         let kinds = &mut self.builder.program.block_kinds;

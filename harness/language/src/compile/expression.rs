@@ -11,6 +11,20 @@ use crate::syntax::{Expr, Form, Operator, Quantity};
 /// The longest duration, ten years, which keeps every sum of instants far from overflow.
 const LONGEST: Nanos = 3650 * 86_400 * 1_000_000_000;
 
+/// Whether `controller.FIELD` tells of any fault, or of one of a kind that controllers report.
+fn is_fault(field: &str) -> bool {
+    let kinds = [
+        "unstable",
+        "unexpected_change",
+        "watchdog",
+        "conflict",
+        "unsafe_marking",
+        "infeasible",
+        "cycle",
+    ];
+    field == "fault" || field.strip_prefix("fault.").is_some_and(|kind| kinds.contains(&kind))
+}
+
 /// A type as a message names it.
 pub(super) fn describe(ty: Type) -> &'static str {
     match ty {
@@ -224,7 +238,21 @@ impl Compiler<'_> {
     fn declare_on_use(&mut self, name: &str, span: Span) -> Option<usize> {
         let in_recipe = self.section == Section::Recipe;
         let (owner, field) = name.split_once('.')?;
-        if owner == "controller" && in_recipe && self.scope.open_controller {
+        if owner == "controller" && in_recipe && self.plant.present && is_fault(field) {
+            let slot = self.builder.slot(0.0);
+            return Some(self.add_symbol(
+                name.to_owned(),
+                span,
+                Role::Reported,
+                Some(Type::Bool),
+                slot,
+            ));
+        }
+        if owner == "controller"
+            && in_recipe
+            && self.scope.open_controller
+            && !field.starts_with("fault.")
+        {
             let slot = self.builder.slot(0.0);
             let index =
                 self.add_symbol(name.to_owned(), span, Role::Reported, Some(Type::Real), slot);

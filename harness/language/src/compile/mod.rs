@@ -11,6 +11,7 @@ mod block;
 mod builder;
 mod chart;
 pub(crate) mod control;
+mod disturbance;
 mod expression;
 mod filter;
 mod function;

@@ -1,16 +1,14 @@
 //! The steps of a scenario, checked against the plant and compiled.
 
-use dryrig_engine::{Nanos, Slot, Type, nanos};
-use dryrig_input::{Severity, format_duration, suggestion};
-use dryrig_link::{Scope, Token};
+use dryrig_engine::{Nanos, Slot, Type};
+use dryrig_input::{Severity, format_duration};
 
 use super::expression::describe;
 use super::plant::signals_in;
 use super::{Compiler, Role};
 use crate::source::Span;
-use crate::sweep::quantity;
 use crate::syntax::step::{self as syntax, Expectation, Timing, Verb};
-use crate::syntax::{Expr, Form, Quantity};
+use crate::syntax::{Expr, Form};
 use crate::trial::{Action, Formula, Step, StepKind};
 
 impl Compiler<'_> {
@@ -82,6 +80,12 @@ impl Compiler<'_> {
     fn action(&mut self, verb: &Verb, span: Span) -> Option<Action> {
         match verb {
             Verb::Set(target, value) => match self.manual(target) {
+                Some((slot, Type::Event)) if value.form == Form::Bool(true) => {
+                    Some(Action::Pulse(slot, 0))
+                }
+                Some((_, Type::Event)) => {
+                    self.error(span, "an event has no value to keep", "write `pulse NAME`")
+                }
                 Some((slot, ty)) => Some(Action::Set(slot, self.formula(value, ty)?)),
                 None => self.aside(|compiler| compiler.value(value)).1.and(None),
             },
@@ -117,6 +121,8 @@ impl Compiler<'_> {
                 }
             }
             Verb::Link(direction, words) => self.link(direction, words),
+            Verb::Fault(target, words) => self.fault(target, words),
+            Verb::Repair(target) => Some(Action::Repair(self.end(target)?.0)),
             Verb::Restart => Some(Action::Restart),
             _ => self.error(span, "this step cannot stand here", "move it to a scenario"),
         }
@@ -136,46 +142,5 @@ impl Compiler<'_> {
             _ => "declare it in the plant with `manual`".to_owned(),
         };
         self.error(target.span, format!("`{name}` is not a manual input"), remedy)
-    }
-
-    fn link(&mut self, direction: &Expr, words: &[Expr]) -> Option<Action> {
-        let name = direction.as_name().unwrap_or_default();
-        let Some(scope) = Scope::named(name) else {
-            let cause = format!("a link has no direction `{name}`");
-            return self.error(direction.span, cause, suggestion(name, Scope::NAMES));
-        };
-        let tokens: Vec<Token<'_>> =
-            words.iter().map(|word| self.token(word)).collect::<Option<_>>()?;
-        let parsed = self.sources.with_traces(direction.span, |traces| {
-            dryrig_link::parse_changes(scope, &tokens, traces)
-        });
-        match parsed {
-            Ok(changes) => Some(Action::Link(changes)),
-            Err(error) => {
-                let cause = match error.inner {
-                    Some(inner) => format!("{}: {}", inner.place, inner.cause),
-                    None => error.cause,
-                };
-                self.error(words.get(error.token).unwrap_or(direction).span, cause, error.remedy)
-            }
-        }
-    }
-
-    /// One word of a `link` or `fault` step. A name stands for its value if it is a constant.
-    pub(super) fn token<'w>(&mut self, word: &'w Expr) -> Option<Token<'w>> {
-        Some(match (&word.form, quantity(word)) {
-            (_, Some(Quantity::Percent(value))) => Token::Percent(value),
-            (Form::Text(text), _) => Token::Text(text),
-            (Form::Name(name), _) if !self.is_constant(word) => Token::Word(name),
-            _ => {
-                let value = self.value(word)?;
-                let number = self.known(value, word.span)?;
-                if value.ty == Type::Duration {
-                    Token::Duration(nanos(number))
-                } else {
-                    Token::Number(number)
-                }
-            }
-        })
     }
 }

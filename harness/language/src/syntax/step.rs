@@ -219,7 +219,25 @@ fn words(input: Input<'_>) -> Parsed<'_, Vec<Expr>> {
     let closing = must(mark(")"), "`)`", "close the bracket");
     let bracketed = (mark("("), expression, closing).map(|(_, value, _)| value);
     // `0,5` must not read as two values, so a comma between values needs a space after it.
-    many0(preceded(opt(mark(", ")), alt((plain, negative, bracketed)))).parse(input)
+    many0(preceded(opt(mark(", ")), alt((plain, negative, bracketed))))
+        .map(keep_keywords)
+        .parse(input)
+}
+
+/// Keeps a swept name or a parameter from replacing the keyword in `delay delay`. Keywords ignore
+/// letter case and names do not, so a keyword is put in capitals.
+fn keep_keywords(mut words: Vec<Expr>) -> Vec<Expr> {
+    let settings = dryrig_link::Override::settings().map(|(name, _)| name);
+    let keywords: Vec<&str> =
+        settings.chain(dryrig_plant::Fault::names()).chain(["outage", "drop"]).collect();
+    let mut wants_value = false;
+    for word in words.split_last_mut().map_or(&mut [][..], |(_, before)| before) {
+        wants_value = !wants_value && word.as_name().is_some_and(|name| keywords.contains(&name));
+        if let (true, Form::Name(name)) = (wants_value, &mut word.form) {
+            name.make_ascii_uppercase();
+        }
+    }
+    words
 }
 
 fn restart(input: Input<'_>) -> Parsed<'_, Verb> {

@@ -1,0 +1,209 @@
+//! A bench made ready for one target: compiled, and checked from end to end before anything runs.
+
+use std::collections::BTreeSet;
+
+use dryrig_engine::Type;
+use dryrig_input::{Diagnostic, Place, Severity, suggestion};
+use dryrig_language::trial::{Trial, Wire};
+use dryrig_language::{
+    Case, FileKind, Findings, Model, Setting, compile_control, compile_filter, type_name,
+};
+use dryrig_ports::{Kind, Signal, Wiring};
+
+use super::settings::Written;
+use super::{Bench, Target, load};
+use crate::judge::fault::is_fault_status;
+
+/// A bench and one of its targets.
+#[derive(Debug)]
+pub struct Setup {
+    pub(crate) bench: Bench,
+    pub(crate) target: Target,
+    /// The controller's program, where Dryrig compiles it.
+    pub(crate) controller: Option<Model>,
+    /// The filter that the controller applies, by itself, as the reference for its corrections.
+    pub(crate) filter: Option<Model>,
+    /// What crosses the port. Its statuses are those that each case reads.
+    pub(crate) wiring: Wiring,
+    statuses: Vec<Vec<String>>,
+}
+
+impl Setup {
+    /// Compiles the target's files, and every case of the book against them.
+    pub fn new(mut bench: Bench, target: Target, findings: &mut Findings) -> Option<Self> {
+        let mut read = |path: &Option<Written<String>>, kind| {
+            path.as_ref().map(|path| load(&mut bench.sources, &bench.file, path, kind, findings))
+        };
+        let (control, filter) = (
+            read(&target.control, FileKind::Control).flatten(),
+            read(&target.filter, FileKind::Filter).flatten(),
+        );
+        let (sources, period) = (&bench.sources, bench.period());
+        let controller = control.and_then(|control| {
+            compile_control(sources, &control, filter.as_ref(), period, findings)
+        });
+        let filter = filter.and_then(|filter| compile_filter(sources, &filter, period, findings));
+        let mut setup = Self {
+            bench,
+            target,
+            controller,
+            filter,
+            wiring: Wiring::default(),
+            statuses: Vec::new(),
+        };
+        if let Some(trial) = setup.setting().declarations(findings) {
+            setup.wiring = Wiring {
+                inputs: signals(&trial.inputs),
+                outputs: signals(&trial.actuators),
+                statuses: Vec::new(),
+                period,
+            };
+            setup.check_wiring(&trial, findings);
+        }
+        let statuses = |case| {
+            setup
+                .setting()
+                .trial(case, findings)
+                .map(|trial| setup.statuses_of(&trial))
+                .unwrap_or_default()
+        };
+        setup.statuses = setup.cases().iter().map(statuses).collect();
+        (!findings.has(Severity::Error)).then_some(setup)
+    }
+
+    /// Every run that the book holds, in order.
+    pub fn cases(&self) -> &[Case] {
+        &self.bench.book.cases
+    }
+
+    /// The target.
+    pub fn target(&self) -> &Target {
+        &self.target
+    }
+
+    /// The bench.
+    pub fn bench(&self) -> &Bench {
+        &self.bench
+    }
+
+    pub(crate) fn setting(&self) -> Setting<'_> {
+        Setting {
+            sources: &self.bench.sources,
+            plant: Some(&self.bench.plant),
+            book: &self.bench.book,
+            controller: self.controller.as_ref(),
+            requests: self.filter.is_some(),
+            period: self.bench.period(),
+        }
+    }
+
+    /// What has to cross the port for the cases at `indices`.
+    pub(crate) fn wiring_for(&self, indices: &[usize]) -> Wiring {
+        let statuses: BTreeSet<&String> =
+            indices.iter().flat_map(|&index| &self.statuses[index]).collect();
+        Wiring { statuses: statuses.into_iter().cloned().collect(), ..self.wiring.clone() }
+    }
+
+    /// The statuses that a device has to be asked for. A compiled controller reports all of its own.
+    fn statuses_of(&self, trial: &Trial) -> Vec<String> {
+        let names =
+            trial.statuses.iter().map(|(name, _)| name).filter(|name| !is_fault_status(name));
+        names.filter(|_| self.controller.is_none()).cloned().collect()
+    }
+
+    fn check_wiring(&self, trial: &Trial, findings: &mut Findings) {
+        for name in self.target.connection.safe.keys() {
+            let place = self.target.place_of(&format!("safe.{name}"));
+            findings.extend(find(&trial.inputs, name, "sensor or manual input", &place).err());
+        }
+        if let Some(controller) = &self.controller {
+            check_controller(controller, trial, findings);
+        } else if let (Some(filter), None) = (&self.filter, &self.target.control) {
+            check_filter(filter, trial, findings);
+        }
+    }
+}
+
+fn signals(wires: &[Wire]) -> Vec<Signal> {
+    let kind = |ty| match ty {
+        Type::Bool => Kind::Bool,
+        Type::Event => Kind::Event,
+        Type::Int => Kind::Int,
+        Type::Real | Type::Duration => Kind::Real,
+    };
+    wires.iter().map(|wire| Signal { name: wire.name.clone(), kind: kind(wire.ty) }).collect()
+}
+
+fn find<'w>(
+    wires: &'w [Wire],
+    name: &str,
+    what: &str,
+    place: &Place,
+) -> Result<&'w Wire, Diagnostic> {
+    wires.iter().find(|wire| wire.name == name).ok_or_else(|| {
+        let remedy = suggestion(name, wires.iter().map(|wire| wire.name.as_str()));
+        Diagnostic::error(place.clone(), format!("the plant has no {what} `{name}`"), remedy)
+    })
+}
+
+/// Checks that a value of type `from` can travel to a signal of type `to`.
+fn check_type(wire: &Wire, from: Type, to: Type, place: &Place) -> Result<(), Diagnostic> {
+    if from.is_logical() == to.is_logical() && (to != Type::Int || from == Type::Int) {
+        return Ok(());
+    }
+    let cause = format!("the plant's `{}` is of type `{}`", wire.name, type_name(wire.ty));
+    Err(Diagnostic::error(
+        place.clone(),
+        cause,
+        format!("use the same type here, or change it at {}", wire.place),
+    ))
+}
+
+fn check_controller(controller: &Model, trial: &Trial, findings: &mut Findings) {
+    let program = &controller.program;
+    for (input, place) in program.inputs.iter().zip(&controller.input_places) {
+        let wire = find(&trial.inputs, &input.name, "sensor or manual input", place);
+        findings.extend(wire.and_then(|wire| check_type(wire, wire.ty, input.ty, place)).err());
+    }
+    for actuator in &trial.actuators {
+        let checked = match program.outputs.iter().position(|output| output.name == actuator.name) {
+            Some(index) => check_type(
+                actuator,
+                program.outputs[index].ty,
+                actuator.ty,
+                &controller.output_places[index],
+            ),
+            None => {
+                let spare = program.outputs.iter().map(|output| output.name.as_str());
+                let spare =
+                    spare.filter(|name| trial.actuators.iter().all(|wire| wire.name != *name));
+                let remedy = match dryrig_input::closest(&actuator.name, spare) {
+                    Some(near) => {
+                        format!("{} has an output `{near}`: give both the same name", program.name)
+                    }
+                    None => format!(
+                        "add `output {}` to {}, or remove the actuator",
+                        actuator.name, program.name
+                    ),
+                };
+                Err(Diagnostic::error(
+                    actuator.place.clone(),
+                    format!("nothing drives the actuator `{}`", actuator.name),
+                    remedy,
+                ))
+            }
+        };
+        findings.extend(checked.err());
+    }
+}
+
+/// Checks a filter that stands by itself, whose inputs are the plant's signals and its requests.
+fn check_filter(filter: &Model, trial: &Trial, findings: &mut Findings) {
+    for (input, place) in filter.program.inputs.iter().zip(&filter.input_places) {
+        let wire = match filter.program.outputs.iter().any(|output| output.name == input.name) {
+            true => find(&trial.actuators, &input.name, "actuator", place),
+            false => find(&trial.inputs, &input.name, "sensor or manual input", place),
+        };
+        findings.extend(wire.and_then(|wire| check_type(wire, wire.ty, input.ty, place)).err());
+    }
+}

@@ -1,0 +1,47 @@
+//! Why a scenario could not be played to its end. None of this is ever the controller's failure.
+
+use dryrig_engine::Nanos;
+use dryrig_input::{Diagnostic, Place, format_duration};
+use dryrig_ports::{PortError, PortErrorKind};
+
+/// A failure of the bench.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Breakdown {
+    #[error("{}; {}", .0.cause, .0.remedy)]
+    Port(#[from] PortError),
+    #[error("{} ({}); {}", .0.cause, .0.place, .0.remedy)]
+    Plant(Diagnostic),
+    #[error("the bench's files have changed since they were checked:\n{0}")]
+    Files(String),
+    #[error("the record cannot be written: {0}; free some space, or choose another `--out`")]
+    Record(#[from] dryrig_record::Error),
+    #[error("the run was stopped before this scenario ended")]
+    Stopped,
+}
+
+impl Breakdown {
+    /// Something went wrong at `time` with what the plant declares at `place`.
+    pub fn plant(
+        place: &Place,
+        time: Nanos,
+        cause: impl std::fmt::Display,
+        remedy: impl Into<String>,
+    ) -> Self {
+        Self::Plant(Diagnostic::error(
+            place.clone(),
+            format!("{cause} at {}", format_duration(time)),
+            remedy,
+        ))
+    }
+
+    /// Whether the other scenarios would only meet the same.
+    pub fn ends_the_run(&self) -> bool {
+        match self {
+            Self::Port(error) => {
+                !matches!(error.kind, PortErrorKind::Rebooted | PortErrorKind::Protocol)
+            }
+            Self::Plant(_) => false,
+            Self::Files(_) | Self::Record(_) | Self::Stopped => true,
+        }
+    }
+}

@@ -1,0 +1,355 @@
+//! The run loop: one scenario, scan by scan.
+//!
+//! 1. The recipe's actions that are due.
+//! 2. The sensors are read and sent.
+//! 3. The controller scans the latest image that has arrived.
+//! 4. Its commands are sent, and those that have arrived are applied.
+//! 5. Hazards and checks are judged, and the scan is recorded.
+//! 6. The plant advances by one period.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use dryrig_engine::{Clock, Nanos, Slot};
+use dryrig_language::trial::{Action, End, Step, StepKind, Trial};
+use dryrig_link::{Link, Stream};
+use dryrig_plant::ActiveFault;
+use dryrig_ports::{Answer, Description};
+use dryrig_record::{Event, Outcome};
+
+use crate::breakdown::Breakdown;
+use crate::downlink::Downlink;
+use crate::idle::Idleness;
+use crate::judge::fault::{FaultWatch, is_fault_status};
+use crate::judge::filter::FilterWatch;
+use crate::judge::hazard::HazardWatch;
+use crate::plant::Plant;
+use crate::port::Port;
+use crate::probes::{Events, Probes};
+use crate::sequencer::Sequencer;
+use crate::stimuli::Stimuli;
+use crate::uplink::Uplink;
+
+/// The most bytes of a device's stray text that one scenario records.
+const CONSOLE: usize = 1 << 20;
+
+/// What a scenario is played with, besides its own files.
+#[derive(Clone, Copy)]
+pub(crate) struct Terms<'a> {
+    pub period: Nanos,
+    pub seed: u64,
+    /// What tells this scenario's random draws from all others'.
+    pub key: &'a str,
+    /// Whether scans that change nothing are left out.
+    pub skip_idle: bool,
+    pub stop: &'a AtomicBool,
+}
+
+pub(crate) struct Play<'a> {
+    trial: &'a Trial,
+    terms: Terms<'a>,
+    plant: Plant,
+    pub link: Link,
+    uplink: Uplink,
+    downlink: Downlink,
+    stimuli: Stimuli,
+    sequencer: Sequencer<'a>,
+    hazards: Vec<HazardWatch>,
+    faults: FaultWatch,
+    pub filter: Option<FilterWatch>,
+    probes: Probes,
+    events: Events,
+    /// Where each status that the recipe can read is, in an answer and in memory.
+    statuses: Vec<(usize, Slot)>,
+    /// Whether the scenario has faulted a signal or touched the link.
+    disturbed: bool,
+    console: usize,
+    /// The number of the present scan, and of those that are complete.
+    scan: u64,
+    completed: u64,
+}
+
+impl<'a> Play<'a> {
+    pub fn new(
+        trial: &'a Trial,
+        plant: Plant,
+        probes: Probes,
+        device: &Description,
+        terms: Terms<'a>,
+    ) -> Self {
+        let places: std::collections::HashMap<&str, usize> = device
+            .statuses
+            .iter()
+            .enumerate()
+            .map(|(at, status)| (status.name.as_str(), at))
+            .collect();
+        let (reported, derived): (Vec<_>, Vec<_>) =
+            trial.statuses.iter().cloned().partition(|(name, _)| {
+                places.contains_key(name.as_str()) || !is_fault_status(name)
+            });
+        Self {
+            link: Link::new(terms.seed, terms.key),
+            uplink: Uplink::new(&trial.inputs),
+            downlink: Downlink::new(trial, &plant),
+            stimuli: Stimuli::default(),
+            sequencer: Sequencer::new(&trial.steps),
+            hazards: trial.hazards.iter().cloned().map(HazardWatch::new).collect(),
+            faults: FaultWatch::new(&derived),
+            filter: None,
+            events: Vec::new(),
+            statuses: reported
+                .iter()
+                .filter_map(|(name, slot)| Some((*places.get(name.as_str())?, *slot)))
+                .collect(),
+            disturbed: false,
+            console: 0,
+            scan: 0,
+            completed: 0,
+            trial,
+            terms,
+            plant,
+            probes,
+        }
+    }
+
+    /// Plays the scenario until its steps are over and no tolerated hazard is undecided.
+    pub fn run(&mut self, port: &mut impl Port) -> Result<(), Breakdown> {
+        let mut idleness = Idleness::default();
+        self.prime(port)?;
+        loop {
+            if self.terms.stop.load(Ordering::Relaxed) {
+                return Err(Breakdown::Stopped);
+            }
+            let now = self.now();
+            let mut clock = Clock::at(now);
+            port.pace(now);
+            self.act(port, &mut clock)?;
+            if !self.exchange(port, &mut clock)? {
+                return Ok(());
+            }
+            self.judge(port, &mut clock)?;
+            if self.sequencer.is_over() && !self.hazards.iter().any(HazardWatch::is_undecided) {
+                return Ok(());
+            }
+            let idle = idleness.observe(port.idle_until(), self.plant.memory());
+            let next =
+                idle.map_or(self.scan + 1, |controller| self.next_busy_scan(controller, &clock));
+            self.plant.advance(now, self.terms.period)?;
+            self.scan = next;
+        }
+    }
+
+    #[inline]
+    fn now(&self) -> Nanos {
+        self.scan as Nanos * self.terms.period
+    }
+
+    /// Makes a dry scan of the initial state, which gives the controller its initial image.
+    fn prime(&mut self, port: &mut impl Port) -> Result<(), Breakdown> {
+        let mut clock = Clock::at(0);
+        self.plant.sense(&mut clock)?;
+        self.uplink.prime(&mut self.plant);
+        self.plant.watch(&mut clock);
+        self.probes.check_plant(&self.plant, 0)?;
+        Ok(port.reset(0, self.uplink.held())?)
+    }
+
+    #[inline]
+    fn act(&mut self, port: &mut impl Port, clock: &mut Clock) -> Result<(), Breakdown> {
+        self.stimuli.advance(&mut self.plant, clock);
+        while let Some(step) = self.sequencer.next_action(clock) {
+            self.perform(step, port, clock)?;
+            clock.keep_awake();
+        }
+        if self.scan == 0 {
+            self.plant.rewind();
+        }
+        Ok(())
+    }
+
+    fn perform(
+        &mut self,
+        step: &Step,
+        port: &mut impl Port,
+        clock: &mut Clock,
+    ) -> Result<(), Breakdown> {
+        let StepKind::Act(action) = &step.kind else { return Ok(()) };
+        let (now, plant) = (clock.now(), &mut self.plant);
+        self.events.push((now, Event::Action(step.text.clone())));
+        self.disturbed |= matches!(action, Action::Link(_) | Action::Fault(..));
+        match *action {
+            Action::Set(slot, value) => self.stimuli.set(slot, plant.value(value, clock), plant),
+            Action::Pulse(slot, length) => self.stimuli.pulse(slot, length, plant, clock),
+            Action::Ramp(slot, to, length) => {
+                self.stimuli.ramp(slot, plant.value(to, clock), length, plant, clock)
+            }
+            Action::Link(ref changes) => {
+                changes.iter().for_each(|change| self.link.apply(now, change))
+            }
+            Action::Fault(end, fault, ty) => self.set_fault(end, Some((fault, ty)), now),
+            Action::Repair(end) => self.set_fault(end, None, now),
+            Action::Restart => {
+                port.reset(self.link.stub_time(now), self.uplink.held())?;
+                self.filter.iter_mut().for_each(FilterWatch::restart);
+            }
+        }
+        Ok(())
+    }
+
+    fn set_fault(
+        &mut self,
+        end: End,
+        fault: Option<(dryrig_plant::Fault, dryrig_plant::Type)>,
+        now: Nanos,
+    ) {
+        let (index, wire, last, faults) = match end {
+            End::Input(index) => {
+                let wire = &self.trial.inputs[index];
+                (index, wire, self.plant.get(wire.plant), &mut self.uplink.faults)
+            }
+            End::Actuator(index) => (
+                index,
+                &self.trial.actuators[index],
+                self.downlink.arrived(index),
+                &mut self.downlink.faults,
+            ),
+        };
+        let signal = wire.name.clone();
+        let Some((fault, ty)) = fault else {
+            faults.repair(index);
+            return self.events.push((now, Event::Repair { signal }));
+        };
+        let draws = Stream::new(self.terms.seed, self.terms.key, &format!("fault {signal} {now}"));
+        faults.start(index, ActiveFault::new(fault, ty, now, last), draws);
+        self.events.push((now, Event::Fault { signal, text: fault.to_string() }));
+    }
+
+    /// Goes round the loop once. Tells whether the controller's commands could be applied.
+    #[inline]
+    fn exchange(&mut self, port: &mut impl Port, clock: &mut Clock) -> Result<bool, Breakdown> {
+        let (now, period) = (clock.now(), self.terms.period);
+        self.plant.sense(clock)?;
+        self.probes.check_plant(&self.plant, now)?;
+        self.uplink.read(&self.plant, clock);
+        self.uplink.send(
+            (self.scan, now),
+            self.downlink.newest,
+            &mut self.link.sensors,
+            port,
+            &mut self.events,
+        )?;
+        let stub_time = self.link.stub_time(now);
+        let answer = port.scan(stub_time)?;
+        if let Some(index) =
+            answer.and_then(|answer| answer.applied.iter().position(|value| !value.is_finite()))
+        {
+            self.faults.fail(
+                now,
+                format!("sent no finite number for `{}`", self.trial.actuators[index].name),
+            );
+            return Ok(false);
+        }
+        if !self.uplink.latch(answer.map(|answer| answer.latched)) {
+            self.faults.fail(now, "accepted an image whose checksum was wrong".to_owned());
+        }
+        let commands = answer.map(|answer| (&answer.applied[..], self.uplink.newest()));
+        self.downlink.send((self.scan, now), commands, &mut self.link.commands, &mut self.events);
+        if self.downlink.apply(&mut self.plant, clock)? {
+            self.probes.check_plant(&self.plant, now)?;
+            self.uplink.note_late_events(&self.plant);
+        }
+        self.uplink.show(period, &mut self.plant);
+        self.downlink.show(period, &mut self.plant);
+        if let Some(answer) = answer {
+            self.show(answer, now);
+            if let Some(filter) = &mut self.filter {
+                filter.observe(self.plant.memory(), now, &mut self.events);
+                clock.keep_awake();
+            }
+        }
+        Ok(true)
+    }
+
+    /// Shows the recipe what the controller sent and reported.
+    #[inline]
+    fn show(&mut self, answer: &Answer, now: Nanos) {
+        let wires = self.trial.actuators.iter().zip(&self.trial.requests);
+        for ((wire, &request), (&applied, &requested)) in
+            wires.zip(answer.applied.iter().zip(&answer.requested))
+        {
+            self.plant.set(wire.controller, applied);
+            self.plant.set(request, requested);
+        }
+        self.statuses.iter().for_each(|&(at, slot)| self.plant.set(slot, answer.statuses[at]));
+        self.probes.note_statuses(&answer.statuses);
+        self.faults.observe(&answer.fault, now, self.disturbed, &mut self.plant, &mut self.events);
+    }
+
+    #[inline]
+    fn judge(&mut self, port: &mut impl Port, clock: &mut Clock) -> Result<(), Breakdown> {
+        let doubt = port.doubt();
+        self.plant.watch(clock);
+        self.probes.check_recipe(&self.plant, clock.now())?;
+        for hazard in &mut self.hazards {
+            hazard.observe(self.plant.memory(), clock, doubt);
+        }
+        self.sequencer.judge(&mut self.plant, clock, doubt);
+        self.listen(port);
+        self.completed = self.scan + 1;
+        self.probes.sample(clock.now(), self.plant.memory(), &mut self.events)
+    }
+
+    /// The present instant, and the inputs that the controller holds.
+    pub fn held_inputs(&mut self) -> (Nanos, Vec<f64>) {
+        (self.now(), self.uplink.held().values.to_vec())
+    }
+
+    /// Records what the device has printed.
+    #[inline]
+    pub fn listen(&mut self, port: &mut impl Port) {
+        if let Some(text) = port.take_console().filter(|_| self.console < CONSOLE) {
+            self.console += text.len();
+            self.events.push((self.now(), Event::Console(text)));
+        }
+    }
+
+    /// The first scan that may differ from this idle one; the controller's next deadline is given.
+    fn next_busy_scan(&mut self, controller: Nanos, clock: &Clock) -> u64 {
+        let quiet = self.link.is_perfect() && self.uplink.is_empty() && self.downlink.is_empty();
+        let wake = clock.wake().min(self.link.bench_time(controller));
+        if !(self.terms.skip_idle && quiet && !self.plant.reads_link() && self.plant.at_rest())
+            || wake == Nanos::MAX
+        {
+            return self.scan + 1;
+        }
+        let next = ((wake / self.terms.period) as u64).max(self.scan + 1);
+        self.downlink.newest = next as u32;
+        next
+    }
+
+    /// Judges the scenario, which `breakdown` may have cut short, and completes its record.
+    pub fn finish(
+        mut self,
+        breakdown: Option<&Breakdown>,
+        describe: impl FnOnce(&mut Outcome),
+    ) -> Result<Outcome, Breakdown> {
+        let end = self.completed.saturating_sub(1) as Nanos * self.terms.period;
+        let complete = breakdown.is_none();
+        self.uplink.close(&mut self.events);
+        self.downlink.close(&mut self.events);
+        let mut checks = self.sequencer.finish(end, complete);
+        checks.extend(self.hazards.iter().map(|hazard| hazard.finish(end, complete)));
+        checks
+            .extend(self.filter.iter_mut().flat_map(|filter| filter.finish(end, &mut self.events)));
+        checks.extend(self.faults.finish());
+        let mut outcome = crate::judge::outcome(checks, breakdown.map(Breakdown::to_string));
+        (outcome.end, outcome.scans) = (end, self.completed);
+        if self.console >= CONSOLE {
+            outcome
+                .warnings
+                .push("The device printed more than 1 MiB; the rest was not kept.".to_owned());
+        }
+        describe(&mut outcome);
+        self.probes.finish(&mut self.events, &outcome)?;
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,155 @@
+//! What a scenario writes to its record.
+
+use dryrig_engine::{Nanos, Slot, Type};
+use dryrig_language::{Role, trial};
+use dryrig_ports::Kind;
+use dryrig_record::{self as record, Event, Label, Outcome, Recorder, Run, Signal, SignalType};
+
+use crate::breakdown::Breakdown;
+use crate::plant::Plant;
+
+/// What has happened since the last sample, each with its instant.
+pub(crate) type Events = Vec<(Nanos, Event)>;
+
+pub(crate) struct Probes {
+    recorder: Recorder,
+    slots: Vec<Slot>,
+    /// The statuses that the device reports unasked, by their place in its answer.
+    unasked: Vec<usize>,
+    values: Vec<f64>,
+    /// The numbers that the plant works out, and those that the recipe does.
+    numbers: [Vec<(Slot, String)>; 2],
+}
+
+fn describe(signal: &trial::Signal) -> Signal {
+    let ty = match signal.ty {
+        Type::Bool => SignalType::Bool,
+        Type::Event => SignalType::Event,
+        Type::Int => SignalType::Int,
+        Type::Real | Type::Duration => SignalType::Real,
+    };
+    let role = match signal.role {
+        Role::Manual => record::Role::Manual,
+        Role::Sensor | Role::Input => record::Role::Sensor,
+        Role::Actuator => record::Role::Actuator,
+        Role::Step => record::Role::Step,
+        Role::Seen => record::Role::Seen,
+        Role::Requested => record::Role::Requested,
+        Role::Sent => record::Role::Sent,
+        Role::Reported => record::Role::Reported,
+        _ if signal.in_recipe => record::Role::Reference,
+        _ => record::Role::State,
+    };
+    let unit = if signal.ty == Type::Duration { "s" } else { &signal.unit };
+    let labels = signal
+        .labels
+        .iter()
+        .map(|&(value, text)| Label { value: value.into(), text: text.to_owned() });
+    Signal {
+        unit: (!unit.is_empty()).then(|| unit.to_owned()),
+        labels: labels.collect(),
+        ..Signal::new(&signal.name, ty, role)
+    }
+}
+
+impl Probes {
+    /// Starts the record of scenario `index`, with its own `signals` and the device's `statuses`.
+    pub fn new(
+        run: &Run,
+        index: usize,
+        signals: &[trial::Signal],
+        statuses: &[dryrig_ports::Signal],
+    ) -> Result<Self, Breakdown> {
+        let mut described: Vec<Signal> = signals.iter().map(describe).collect();
+        let known: std::collections::HashSet<&str> =
+            signals.iter().filter_map(|s| s.name.strip_prefix("controller.")).collect();
+        let unasked: Vec<usize> =
+            (0..statuses.len()).filter(|&at| !known.contains(statuses[at].name.as_str())).collect();
+        described.extend(unasked.iter().map(|&at| {
+            let ty = match statuses[at].kind {
+                Kind::Bool => SignalType::Bool,
+                Kind::Event => SignalType::Event,
+                Kind::Int => SignalType::Int,
+                Kind::Real => SignalType::Real,
+            };
+            Signal::new(format!("controller.{}", statuses[at].name), ty, record::Role::Reported)
+        }));
+        // A block's result may be infinite on purpose, as the age of a value that never came.
+        let must_be_finite = |signal: &&trial::Signal| match signal.role {
+            _ if signal.ty.is_logical() => false,
+            Role::Derived => !signal.name.contains('.'),
+            role => matches!(role, Role::Manual | Role::Sensor | Role::State),
+        };
+        Ok(Self {
+            recorder: run.scenario(index, &described)?,
+            slots: signals.iter().map(|signal| signal.slot).collect(),
+            unasked,
+            values: vec![0.0; described.len()],
+            numbers: [false, true].map(|in_recipe| {
+                let numbers = signals
+                    .iter()
+                    .filter(must_be_finite)
+                    .filter(|signal| signal.in_recipe == in_recipe);
+                numbers.map(|signal| (signal.slot, signal.name.clone())).collect()
+            }),
+        })
+    }
+
+    /// Makes sure that none of the plant's numbers has broken.
+    #[inline]
+    pub fn check_plant(&self, plant: &Plant, now: Nanos) -> Result<(), Breakdown> {
+        check_numbers(&self.numbers[0], plant, now)
+    }
+
+    /// Makes sure that none of the recipe's has.
+    #[inline]
+    pub fn check_recipe(&self, plant: &Plant, now: Nanos) -> Result<(), Breakdown> {
+        check_numbers(&self.numbers[1], plant, now)
+    }
+
+    /// Takes the statuses that no recipe reads from an answer.
+    #[inline]
+    pub fn note_statuses(&mut self, statuses: &[f64]) {
+        for (value, &at) in self.values[self.slots.len()..].iter_mut().zip(&self.unasked) {
+            *value = statuses[at];
+        }
+    }
+
+    /// Records the scan at `now`, and takes its `events`.
+    #[inline]
+    pub fn sample(
+        &mut self,
+        now: Nanos,
+        memory: &[f64],
+        events: &mut Events,
+    ) -> Result<(), Breakdown> {
+        for (value, &slot) in self.values.iter_mut().zip(&self.slots) {
+            *value = memory[slot as usize];
+        }
+        self.recorder.sample(now, &self.values)?;
+        if events.is_empty() { Ok(()) } else { self.write(events) }
+    }
+
+    fn write(&mut self, events: &mut Events) -> Result<(), Breakdown> {
+        Ok(events.drain(..).try_for_each(|(time, event)| self.recorder.event(time, event))?)
+    }
+
+    pub fn finish(mut self, events: &mut Events, outcome: &Outcome) -> Result<(), Breakdown> {
+        self.write(events)?;
+        Ok(self.recorder.finish(outcome)?)
+    }
+}
+
+/// Any comparison with a broken number is quietly false, which could pass for a result.
+#[inline]
+fn check_numbers(numbers: &[(Slot, String)], plant: &Plant, now: Nanos) -> Result<(), Breakdown> {
+    let Some((slot, name)) = numbers.iter().find(|(slot, _)| !plant.get(*slot).is_finite()) else {
+        return Ok(());
+    };
+    let what = if plant.get(*slot).is_nan() { "is not a number" } else { "is infinite" };
+    Err(plant.failure(
+        now,
+        format!("`{name}` {what}"),
+        "check its formula for a division by zero or a root of a negative number",
+    ))
+}
