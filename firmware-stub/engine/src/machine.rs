@@ -27,6 +27,7 @@ pub struct Machine {
     scans: u32,
     probe: Vec<f64>,
     idle_until: Option<Nanos>,
+    deadline: Nanos,
 }
 
 impl Machine {
@@ -44,6 +45,7 @@ impl Machine {
             scans: 0,
             probe: program.memory.clone(),
             idle_until: None,
+            deadline: Nanos::MAX,
             program,
         })
     }
@@ -100,6 +102,7 @@ impl Machine {
         for &slot in &self.event_inputs {
             self.memory[slot as usize] = 0.0;
         }
+        self.deadline = clock.deadline();
         self.idle_until = (probing && same_bits(&self.probe, &self.memory)).then(|| clock.wake());
     }
 
@@ -182,6 +185,11 @@ impl Machine {
     #[inline]
     pub fn idle_until(&self) -> Option<Nanos> {
         self.idle_until
+    }
+
+    /// The earliest instant that a timer was waiting for in the last scan.
+    pub fn deadline(&self) -> Nanos {
+        self.deadline
     }
 
     /// The value in `slot`.

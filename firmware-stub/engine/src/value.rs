@@ -57,13 +57,14 @@ pub fn nanos(seconds: f64) -> Nanos {
 #[derive(Clone, Copy, Debug)]
 pub struct Clock {
     now: Nanos,
-    wake: Nanos,
+    deadline: Nanos,
+    awake: bool,
 }
 
 impl Clock {
     /// A clock for one scan at `now`.
     pub fn at(now: Nanos) -> Self {
-        Self { now, wake: Nanos::MAX }
+        Self { now, deadline: Nanos::MAX, awake: false }
     }
 
     /// The instant of this scan.
@@ -76,7 +77,7 @@ impl Clock {
     #[inline]
     pub fn reached(&mut self, deadline: Nanos) -> bool {
         if deadline > self.now {
-            self.wake = self.wake.min(deadline);
+            self.deadline = self.deadline.min(deadline);
         }
         deadline <= self.now
     }
@@ -84,11 +85,16 @@ impl Clock {
     /// Notes that a result follows time itself, so that no scan may be left out.
     #[inline]
     pub fn keep_awake(&mut self) {
-        self.wake = self.now;
+        self.awake = true;
     }
 
     /// The earliest instant at which time alone can change a result.
     pub fn wake(&self) -> Nanos {
-        self.wake
+        if self.awake { self.now } else { self.deadline }
+    }
+
+    /// The earliest instant that a timer is waiting for.
+    pub fn deadline(&self) -> Nanos {
+        self.deadline
     }
 }
