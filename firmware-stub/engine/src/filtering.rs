@@ -56,8 +56,8 @@ impl Filtering {
         }
         if let Some(kind) = resolution.fault {
             fault.raise(kind.kind());
-            for &rule in &resolution.conflict {
-                fault.add(format_args!(" {}", stage.filter.rules[rule as usize].name));
+            for rule in stage.filter.names(&resolution.conflict) {
+                fault.add(format_args!(" {rule}"));
             }
         }
         memory[stage.latched as usize] = flag(self.resolver.latched());

@@ -58,22 +58,6 @@ impl Passes {
     }
 }
 
-/// An output of which two rules that `vector` violates demand opposite values, and those rules.
-pub(super) fn opposition(problem: &Problem, vector: &[bool]) -> Option<(u32, [u32; 2])> {
-    let mut first = vec![[None; 2]; vector.len()];
-    let rules = problem.combined.iter().zip(problem.rules());
-    for (&position, rule) in rules.filter(|(_, rule)| rule.matches(vector)) {
-        for loser in losers(rule, problem.pins, vector) {
-            let demands = &mut first[loser.index as usize];
-            demands[usize::from(loser.value)].get_or_insert(position);
-            if let Some(other) = demands[usize::from(!loser.value)] {
-                return Some((loser.index, [other, position]));
-            }
-        }
-    }
-    None
-}
-
 /// The literals that a combined rule with a true guard wants false.
 fn losers<'a>(
     rule: &'a Rule,

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Filter, Method, Mode, Rule,
-    passes::{Passes, opposition},
+    passes::Passes,
     search::Search,
     sieve::{Sieve, members},
 };
@@ -193,15 +193,6 @@ impl Resolver {
             }
             self.passes.step(&problem, &mut vector);
         }
-    }
-
-    /// For explanations: an output that two rules, both violated by the masked `request` in the
-    /// context of the last scan, force opposite ways; and those rules.
-    pub fn opposition(&mut self, filter: &Filter, request: &[bool]) -> Option<(u32, [u32; 2])> {
-        self.pin(filter).ok()?;
-        let mut vector = request.to_vec();
-        mask(&self.pins, &mut vector);
-        opposition(&Problem { filter, pins: &self.pins, combined: &self.combined }, &vector)
     }
 
     /// Starts a scan in which `request` passes unchanged.

@@ -61,8 +61,8 @@ impl<'a> Oracle<'a> {
         request & !zero | one
     }
 
-    /// The demands for 0 and for 1 of the combined rules, or of the violated ones alone.
-    pub fn demands(&self, vector: u32, violated_only: bool) -> [u32; 2] {
+    /// The demands for 0 and for 1 of the combined rules.
+    fn demands(&self, vector: u32) -> [u32; 2] {
         let (forced, mut demands) = (self.forced(), [0, 0]);
         for n in self.select(|rule| rule.outputs.len() > 1) {
             let rule = &self.filter.rules[n as usize];
@@ -80,10 +80,8 @@ impl<'a> Oracle<'a> {
                     losers |= set(key.force.clone());
                 }
             }
-            if violated || !violated_only {
-                demands[0] |= losers & positive;
-                demands[1] |= losers & !positive;
-            }
+            demands[0] |= losers & positive;
+            demands[1] |= losers & !positive;
         }
         demands
     }
@@ -96,7 +94,7 @@ impl<'a> Oracle<'a> {
             if self.violated(vector).is_empty() {
                 return Some(path);
             }
-            let ([zero, one], forced) = (self.demands(vector, false), self.forced());
+            let ([zero, one], forced) = (self.demands(vector), self.forced());
             let next = vector & !(forced[0] | zero) | forced[1] | one;
             if path.contains(&next) {
                 return None;
