@@ -1,143 +1,202 @@
-//! Filters: forbidden products become literals over a context and the outputs.
+//! Filter files: observers, then each filter in turn, every one correcting the one before.
+//!
+//! Only the last filter writes the outputs, so `prev` of an output is what was finally applied.
 
-use dryrig_engine::filter::{Filter, Literal, Method, Mode, Rule, Variable};
+mod memory;
+mod product;
+mod rule;
+
+use std::collections::HashMap;
+
+use dryrig_engine::filter::{Filter, Method, Mode};
 use dryrig_engine::{Call, Op, Slot, Stage, Type};
+use dryrig_input::suggestion;
 
+use super::Compiler;
 use super::scope::Section;
-use super::{Compiler, Role};
+use crate::source::Span;
 use crate::syntax::filter::{self as syntax, FilterLine};
-use crate::syntax::{Expr, File, Form, Item, Operator};
+use crate::syntax::{File, Name};
+
+const METHODS: [(&str, Method); 3] =
+    [("iterative", Method::Iterative), ("hamming", Method::Hamming), ("sat", Method::Sat)];
+const MODES: [(&str, Mode); 3] = [
+    ("blocking", Mode::Blocking),
+    ("supervisor", Mode::Supervisor),
+    ("controller", Mode::Controller),
+];
+/// The most filters in one file.
+const CASCADE: usize = 16;
+
+/// A filter being compiled.
+struct Draft {
+    filter: Filter,
+    /// The position of each output, and of each context variable so far.
+    outputs: HashMap<String, u32>,
+    context: HashMap<String, u32>,
+}
 
 impl<'a> Compiler<'a> {
     /// Compiles a declared filter file. Its `outputs` are symbols whose slots get the applied
     /// values; `requests` holds the slot of each one's request.
     pub(super) fn compile_filters(&mut self, file: &'a File, outputs: &[usize], requests: &[Slot]) {
+        self.check_filter_signals(file);
+        self.start_filter_memory(file);
         self.compile_section(Section::Model);
-        let mut filters = file.items.iter().filter_map(|item| match item {
-            Item::Filter(filter) => Some(filter),
-            _ => None,
-        });
-        match filters.next() {
-            Some(filter) => {
-                self.every_scan(|compiler| compiler.compile_filter(filter, outputs, requests))
-            }
-            None if !self.sound => {}
-            None => drop(self.error::<()>(
-                file.start,
-                "this file holds no filter",
-                "add `filter NAME` … `end`",
-            )),
+        self.check_filter_names(file);
+        let filters: Vec<_> = file.filters().collect();
+        if filters.is_empty() && self.sound {
+            self.error::<()>(file.start, "this file holds no filter", "add `filter NAME` … `end`");
+        }
+        if let Some(extra) = filters.get(CASCADE) {
+            let cause = format!("a file holds at most {CASCADE} filters");
+            self.error::<()>(extra.name.span, cause, "merge some of them");
+            return;
+        }
+        let mut requests = requests.to_vec();
+        for (position, written) in filters.iter().enumerate() {
+            let last = position + 1 == filters.len();
+            let slot = |&index: &usize| {
+                if last { self.scope.symbols[index].slot } else { self.builder.slot(0.0) }
+            };
+            let applied: Vec<Slot> = outputs.iter().map(slot).collect();
+            let requests = std::mem::replace(&mut requests, applied.clone());
+            self.every_scan(|compiler| {
+                let latched = compiler.builder.slot(0.0);
+                let filter = compiler.compile_filter(written, outputs, latched);
+                let Self { builder, .. } = compiler;
+                builder.current.push(Op::Call(Call::Filter(builder.program.filters.len() as u32)));
+                builder.program.filters.push(Stage { filter, requests, applied, latched });
+            });
         }
     }
 
-    fn compile_filter(&mut self, written: &syntax::Filter, outputs: &[usize], requests: &[Slot]) {
+    /// Recipes and reports name a rule without its filter, so names are unique in the whole file.
+    fn check_filter_names(&mut self, file: &File) {
+        let rules = file.filters().flat_map(|filter| &filter.lines).filter_map(|line| match line {
+            FilterLine::Forbid(rule) => Some(&rule.name),
+            FilterLine::Assume(name, _) => name.as_ref(),
+            _ => None,
+        });
+        self.check_once(
+            file.filters().map(|filter| &filter.name),
+            "names two filters",
+            "rename one of them",
+        );
+        self.check_once(rules, "names two rules", "rename one of them, or join them with `or`");
+    }
+
+    fn check_once<'n>(&mut self, names: impl Iterator<Item = &'n Name>, cause: &str, remedy: &str) {
+        let mut seen = std::collections::HashSet::new();
+        for name in names.filter(|name| !seen.insert(&name.text)) {
+            self.error::<()>(name.span, format!("`{}` {cause}", name.text), remedy);
+        }
+    }
+
+    fn compile_filter(
+        &mut self,
+        written: &syntax::Filter,
+        outputs: &[usize],
+        latched: Slot,
+    ) -> Filter {
         let [resolver, mode] = self.options("filter", ["resolver", "mode"], &written.options);
-        let methods =
-            [("iterative", Method::Iterative), ("hamming", Method::Hamming), ("sat", Method::Sat)];
-        let modes = [
-            ("blocking", Mode::Blocking),
-            ("supervisor", Mode::Supervisor),
-            ("controller", Mode::Controller),
-        ];
-        let mut filter = Filter {
+        let filter = Filter {
             name: written.name.text.clone(),
             outputs: outputs.iter().map(|&index| self.scope.symbols[index].name.clone()).collect(),
-            resolver: resolver.and_then(|word| self.choose(word, &methods)).unwrap_or_default(),
-            mode: mode.and_then(|word| self.choose(word, &modes)).unwrap_or_default(),
+            resolver: resolver.and_then(|word| self.choose(word, &METHODS)).unwrap_or_default(),
+            mode: mode.and_then(|word| self.choose(word, &MODES)).unwrap_or_default(),
             fallback: vec![false; outputs.len()],
             ..Filter::default()
         };
+        let outputs = filter.outputs.iter().cloned().zip(0..).collect();
+        let mut draft = Draft { filter, outputs, context: HashMap::new() };
+        let (blocking, mut has_fallback) = (draft.filter.mode == Mode::Blocking, false);
         for line in &written.lines {
-            let mut rule = Rule::default();
-            match line {
-                FilterLine::Assume(condition) => {
-                    rule.name = self.sources.text(condition.span).to_owned();
-                    self.product(condition, false, &mut filter, &mut rule);
+            let _: Option<()> = match line {
+                FilterLine::Assume(name, condition) => {
+                    self.assumption(name.as_ref(), condition, &mut draft)
                 }
-                FilterLine::Forbid(name, condition, force) => {
-                    rule.name.clone_from(&name.text);
-                    self.product(condition, true, &mut filter, &mut rule);
-                    let position =
-                        |name: &str| filter.outputs.iter().position(|output| output == name);
-                    rule.force = force
-                        .iter()
-                        .filter_map(|name| position(&name.text))
-                        .map(|at| at as u32)
-                        .collect();
-                }
-            }
-            filter.rules.push(rule);
-        }
-        let applied = outputs.iter().map(|&index| self.scope.symbols[index].slot).collect();
-        let stage =
-            Stage { filter, requests: requests.to_vec(), applied, latched: self.builder.slot(0.0) };
-        self.builder
-            .current
-            .push(Op::Call(Call::Filter(self.builder.program.filters.len() as u32)));
-        self.builder.program.filters.push(stage);
-    }
-
-    /// Adds to `rule` the literals that make `expr` equal `value`.
-    fn product(
-        &mut self,
-        expr: &Expr,
-        value: bool,
-        filter: &mut Filter,
-        rule: &mut Rule,
-    ) -> Option<()> {
-        match &expr.form {
-            Form::Not => self.product(&expr.parts[0], !value, filter, rule),
-            Form::Binary(Operator::And) if value => {
-                let (a, b) = (
-                    self.product(&expr.parts[0], true, filter, rule),
-                    self.product(&expr.parts[1], true, filter, rule),
-                );
-                a.and(b)
-            }
-            Form::Call(edge)
-                if value
-                    && expr.parts.len() == 1
-                    && ["rise", "fall"].contains(&edge.text.as_str()) =>
-            {
-                let now = edge.text == "rise";
-                self.product(&expr.parts[0], now, filter, rule)?;
-                let mut previous = expr.clone();
-                previous.form =
-                    Form::Call(crate::syntax::Name { text: "prev".to_owned(), span: edge.span });
-                let name = format!("prev({})", expr.parts[0].as_name()?);
-                self.context_literal(&previous, name, !now, filter, rule)
-            }
-            Form::Name(name) => {
-                let index = self.lookup(name, expr.span)?;
-                match filter.outputs.iter().position(|output| output == name) {
-                    Some(at) if self.scope.symbols[index].role == Role::Output => {
-                        rule.outputs.push(Literal { index: at as u32, value });
+                FilterLine::Forbid(rule) => self.forbid(rule, &mut draft),
+                FilterLine::Initial(..) => None,
+                FilterLine::Fallback(at, values) => self.fallback(
+                    *at,
+                    values,
+                    std::mem::replace(&mut has_fallback, true),
+                    &mut draft,
+                ),
+                FilterLine::Reset(at, _) if !blocking => self.error(
+                    *at,
+                    "only a blocking filter is reset",
+                    "remove this line, or write `mode = blocking`",
+                ),
+                // A reset button that sticks must not defeat the latch, so only its rise counts.
+                FilterLine::Reset(_, condition) => {
+                    self.check_observed(condition, None).and_then(|()| {
+                        let reset = self.occurrence(condition)?.slot;
+                        self.builder.compute(Some(latched), Type::Bool, &[], |to| {
+                            Op::AndNot(to, latched, reset)
+                        });
                         Some(())
-                    }
-                    _ => self.context_literal(expr, name.clone(), value, filter, rule),
+                    })
                 }
+            };
+            if draft.filter.rules.len().max(draft.context.len() + draft.outputs.len())
+                > Filter::LIMIT
+            {
+                let cause = format!("this filter has more than {} terms or signals", Filter::LIMIT);
+                self.error::<()>(
+                    written.name.span,
+                    cause,
+                    "name parts of its conditions with `observer`",
+                );
+                break;
             }
-            _ => self.error(expr.span, "a rule is a product of signals", "join signals with `and`"),
         }
+        if written.whole && !written.lines.iter().any(|line| matches!(line, FilterLine::Forbid(_)))
+        {
+            self.error::<()>(
+                written.name.span,
+                "this filter forbids nothing",
+                "add `forbid NAME: CONDITION`",
+            );
+        }
+        if written.whole && blocking && !has_fallback {
+            let remedy = "say which outputs are safe, as in `fallback brake, not motor`";
+            self.error::<()>(written.name.span, "a blocking filter needs a fallback", remedy);
+        }
+        draft.filter
     }
 
-    fn context_literal(
+    fn fallback(
         &mut self,
-        expr: &Expr,
-        name: String,
-        value: bool,
-        filter: &mut Filter,
-        rule: &mut Rule,
+        at: Span,
+        values: &[(Name, bool)],
+        again: bool,
+        draft: &mut Draft,
     ) -> Option<()> {
-        let index = match filter.context.iter().position(|variable| variable.name == name) {
-            Some(index) => index,
-            None => {
-                let slot = self.typed(expr, Type::Bool, None)?.slot;
-                filter.context.push(Variable { name, slot });
-                filter.context.len() - 1
+        if again {
+            return self.error(
+                at,
+                "this filter already has a fallback",
+                "list every output on one line",
+            );
+        }
+        self.check_once(values.iter().map(|(name, _)| name), "is listed twice", "remove one");
+        for (name, value) in values {
+            match draft.outputs.get(&name.text) {
+                Some(&output) => draft.filter.fallback[output as usize] = *value,
+                None if self.scope.doubts(&name.text) => {}
+                None => {
+                    let remedy =
+                        suggestion(&name.text, draft.filter.outputs.iter().map(String::as_str));
+                    self.error::<()>(
+                        name.span,
+                        format!("there is no output `{}`", name.text),
+                        remedy,
+                    );
+                }
             }
-        };
-        rule.guard.push(Literal { index: index as u32, value });
+        }
         Some(())
     }
 }
