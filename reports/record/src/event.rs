@@ -33,7 +33,7 @@ pub enum Event {
     Window {
         /// The block's name.
         block: String,
-        /// How it ended.
+        /// What it found.
         verdict: Timeliness,
     },
     /// The operator answered a manual step.
@@ -104,17 +104,17 @@ pub enum Loss {
     Overflow = 6,
 }
 
-/// How a timing window ended.
+/// What a timing window found of a value, or of its absence.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Timeliness {
-    /// The event came inside the window.
+    /// The value came inside the window.
     OnTime,
-    /// The event came outside it.
+    /// The value came outside it.
     Outside,
-    /// The window closed with no event.
+    /// The value's lifetime was over. It is also recorded as on time or outside.
     Expired,
-    /// The next window began with this one undecided.
+    /// The window expired or restarted with no value.
     Missed,
 }
 

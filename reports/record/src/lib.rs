@@ -10,6 +10,7 @@ mod error;
 mod event;
 mod header;
 mod item;
+mod json;
 mod outcome;
 mod reader;
 mod record;

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use crate::chunk::{self, Chain, Start};
 use crate::item::{self, Bytes};
-use crate::{Error, Event, MAX_SIGNALS, Outcome, Plan, Signal, Verdict};
+use crate::{Error, Event, MAX_SIGNALS, Outcome, Plan, Signal, Verdict, json};
 
 /// One thing that a scenario recorded.
 #[derive(Debug, PartialEq)]
@@ -66,7 +66,7 @@ impl Reader {
         let mut reader = Self::empty(path);
         reader.file = (magic.as_ref() == Some(chunk::MAGIC)).then_some(file);
         let start = match reader.chunk()? {
-            Some(chunk::START) => serde_json::from_slice::<Start>(&reader.payload).ok(),
+            Some(chunk::START) => json::parse::<Start>(&reader.payload).ok(),
             _ => None,
         };
         reader.payload.clear();
@@ -130,7 +130,7 @@ impl Reader {
             match self.chunk()? {
                 Some(chunk::DATA) if !self.payload.is_empty() => return Ok(true),
                 Some(chunk::OUTCOME) => {
-                    self.outcome = serde_json::from_slice(&self.payload).ok();
+                    self.outcome = json::parse(&self.payload).ok();
                     break;
                 }
                 // A later version may add kinds of chunk.
@@ -155,9 +155,7 @@ impl Reader {
             }
             item::FRAME => Item::Event(Event::Frame(bytes.frame()?)),
             // A later version may add kinds of event.
-            item::EVENT => {
-                serde_json::from_slice(bytes.block()?).map_or(Item::Unknown, Item::Event)
-            }
+            item::EVENT => json::parse(bytes.block()?).map_or(Item::Unknown, Item::Event),
             _ => return None,
         };
         self.position = self.payload.len() - bytes.0.len();

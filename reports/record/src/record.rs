@@ -50,7 +50,7 @@ impl Record {
         }
         let header: Header = match serde_json::from_slice(&json) {
             Ok(Version { format }) if format > FORMAT => return Err(Error::Newer { path, format }),
-            Ok(_) => serde_json::from_slice(&json).map_err(|cause| Error::invalid(&path, cause))?,
+            Ok(_) => crate::json::parse(&json).map_err(|cause| Error::invalid(&path, cause))?,
             Err(cause) if cause.is_eof() => return Self::salvage(folder),
             Err(cause) => return Err(Error::invalid(&path, cause)),
         };

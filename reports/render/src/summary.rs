@@ -63,6 +63,7 @@ impl<'a> Summary<'a> {
         for plan in header.scenarios() {
             summary.add(plan, &charted)?;
         }
+        summary.credit_transient_steps();
         if !summary.interrupted {
             summary.verdict = Verdict::overall(summary.scenarios.iter().map(Scenario::verdict));
         }
@@ -110,6 +111,18 @@ impl<'a> Summary<'a> {
         self.interrupted |= outcome.interrupted;
         self.scenarios.push(Scenario { plan, outcome, console: console.finish() });
         Ok(())
+    }
+
+    /// A step that is left within a scan is never sampled active, but its transition fires.
+    fn credit_transient_steps(&mut self) {
+        for chart in &self.header.charts {
+            for transition in &chart.transitions {
+                if self.reached.get(&transition.signal) == Some(&true) {
+                    let left = transition.from.iter().filter_map(|&step| chart.steps.get(step));
+                    self.reached.extend(left.map(|step| (step.signal.clone(), true)));
+                }
+            }
+        }
     }
 
     pub fn count(&self, verdict: Verdict) -> usize {

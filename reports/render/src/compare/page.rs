@@ -124,6 +124,7 @@ fn figure(
         l,
         lanes,
         mark: Some(divergence.signals[0].time),
+        end: end.saturating_add(period),
         caption: caption.to_owned(),
     })
 }

@@ -95,7 +95,7 @@ fn distribution(
             format!(" Barres et centiles proviennent d’un échantillon de {SAMPLE_SIZE} trames."),
         );
     }
-    Ok(Figure { axis, l, lanes, mark: None, caption })
+    Ok(Figure { axis, l, lanes, mark: None, end: axis.to, caption })
 }
 
 pub fn windows(l: Locale, survey: &Survey) -> Markup {
@@ -104,13 +104,13 @@ pub fn windows(l: Locale, survey: &Survey) -> Markup {
             tr {
                 th { (block) }
                 @for count in counts { td.figure { (count) } }
-                td.figure { (meter(l, counts[0], counts.iter().sum())) }
+                td.figure { (meter(l, counts[0], counts[0] + counts[1])) }
             }
         }
     });
     let headings = l.pick(
-        ["Block", "On time", "Outside", "Expired", "Missed", "On time, of all four"],
-        ["Bloc", "À temps", "Hors fenêtre", "Expirées", "Manquées", "À temps, sur les quatre"],
+        ["Block", "On time", "Outside", "Expired", "Missed windows", "Values on time"],
+        ["Bloc", "À temps", "Hors fenêtre", "Expirées", "Fenêtres manquées", "Valeurs à temps"],
     );
     html! {
         @if !survey.windows.is_empty() {
@@ -151,7 +151,8 @@ pub fn schedule(summary: &Summary) -> Result<Option<Markup>, Error> {
         ),
     );
     let mut budget = Budget::kilobytes(350);
-    let figure = budget.admit(html! { (Figure { axis, l, lanes, mark: None, caption }) });
+    let figure =
+        budget.admit(html! { (Figure { axis, l, lanes, mark: None, end: axis.to, caption }) });
     Ok(Some(
         html! { (figure.unwrap_or_default()) (budget.note(l)) (left_out(l, variables.len().saturating_sub(VARIABLES))) },
     ))

@@ -65,7 +65,10 @@ pub fn write(summary: &Summary, out: &mut dyn Write) -> Result<(), Error> {
         @for (id, title, body) in &sections { section id=(id) { h2 { (title) } (body) } }
     };
     let kind = l.pick("Acceptance report", "Procès-verbal de recette");
-    let title =
-        format!("{} · {kind} · {}", text::short(&summary.header.title), l.verdict(summary.verdict));
+    let (name, date) = (
+        text::short(&summary.header.title),
+        crate::facts::date(&text::short(&summary.header.date)),
+    );
+    let title = format!("{name} · {kind} · {date} · {}", l.verdict(summary.verdict));
     Ok(out.write_all(parts::page(l, &title, &body).0.as_bytes())?)
 }

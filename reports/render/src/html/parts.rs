@@ -16,9 +16,11 @@ pub fn page(l: Locale, title: &str, body: &Markup) -> Markup {
         "Drag to zoom · Shift-drag to pan · Double-click to reset",
         "Glisser pour zoomer · Maj + glisser pour déplacer · Double-clic pour tout voir",
     );
+    // Each printed page names its run. In a CSS string, any character can be written by its number.
+    let footer: String = title.chars().map(|c| format!("\\{:x} ", u32::from(c))).collect();
     html! {
         (DOCTYPE)
-        html lang=(l.pick("en", "fr")) {
+        html lang=(l.pick("en", "fr")) style={"--footer:'" (footer) "'"} {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";

@@ -145,7 +145,14 @@ fn figures(
     let figure = |(axis, caption): (Axis, String)| {
         let timeline =
             Timeline::read(summary.record, scenario.plan.index, survey, choice, axis, points)?;
-        Ok(Figure { axis, l, lanes: timeline.lanes(scenario)?, mark, caption })
+        Ok(Figure {
+            axis,
+            l,
+            lanes: timeline.lanes(scenario)?,
+            mark,
+            end: end.saturating_add(period),
+            caption,
+        })
     };
     views.into_iter().map(figure).collect()
 }

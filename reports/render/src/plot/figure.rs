@@ -13,6 +13,8 @@ pub struct Figure {
     pub lanes: Vec<Lane>,
     /// An instant to rule across every lane.
     pub mark: Option<i64>,
+    /// Where the recording stops. What lies beyond is shaded.
+    pub end: i64,
     pub caption: String,
 }
 
@@ -29,7 +31,10 @@ impl Render for Figure {
                     @for lane in &self.lanes { (self.lane(lane)) }
                     div.lane.axis { div.name {} div.track { (self.ticks()) } }
                     div.rules {
-                        @if let Some(mark) = self.mark { div.sheet { i.instant style={"left:" (self.percent(mark))} {} } }
+                        div.sheet {
+                            i.beyond style={"left:" (self.percent(self.end))} {}
+                            @if let Some(mark) = self.mark { i.instant style={"left:" (self.percent(mark))} {} }
+                        }
                     }
                 }
                 figcaption {

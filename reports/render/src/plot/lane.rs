@@ -133,8 +133,12 @@ impl Lane {
         }
         let inner =
             svg.split_once('>').map_or("", |(_, rest)| rest.trim_end().trim_end_matches("</svg>"));
-        let shapes =
-            inner.replace(" opacity=\"1\"", "").replace(" stroke=\"none\"", "").replace('\n', "");
+        // Only fills are pale: the outline is all that shows of a narrow shape.
+        let shapes = inner
+            .replace(" opacity=\"1\"", "")
+            .replace(" stroke=\"none\"", "")
+            .replace(" opacity=", " fill-opacity=")
+            .replace('\n', "");
         Ok(Self { class: format!("{class} {}", tone.class()), shapes, ..Self::default() })
     }
 

@@ -84,8 +84,9 @@ fn ranks(scenario: &Scenario, survey: &Survey) -> BTreeMap<usize, usize> {
         .chain(corrected.map(|output| &output.name));
     let mut ranks = BTreeMap::new();
     for (rank, &index) in names.filter_map(|name| indices.get(name)).enumerate() {
-        let measure: &super::Measure = &survey.measures[index];
-        ranks.entry(measure.twin.unwrap_or(index)).or_insert(rank);
+        let originals =
+            std::iter::successors(Some(index), |&copy: &usize| survey.measures[copy].twin);
+        ranks.entry(originals.last().unwrap_or(index)).or_insert(rank);
     }
     ranks
 }
@@ -93,6 +94,5 @@ fn ranks(scenario: &Scenario, survey: &Survey) -> BTreeMap<usize, usize> {
 /// What the versions of a signal have in common: `open` for `controller.open.requested`.
 fn family(name: &str) -> &str {
     let name = name.strip_prefix("controller.").unwrap_or(name);
-    let name = name.strip_prefix("requested.").unwrap_or(name);
     name.strip_suffix(".requested").unwrap_or(name)
 }

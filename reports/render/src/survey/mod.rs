@@ -44,7 +44,7 @@ pub struct Measure {
     pub min: f64,
     pub max: f64,
     pub last: f64,
-    /// For `controller.X`, the index of `X` while the two have been equal.
+    /// For `controller.X` or `X.requested`, the index of `X` while the two have been equal.
     pub twin: Option<usize>,
     since: i64,
     area: f64,
@@ -89,24 +89,23 @@ impl Survey {
         Ok(survey)
     }
 
-    /// Gives each signal the copy, itself or another, that a change of it may set apart.
-    fn pair_twins(&mut self) -> Vec<Option<usize>> {
-        let names: BTreeMap<_, _> =
+    /// Gives each signal the copies, itself or others, that a change of it may set apart.
+    fn pair_twins(&mut self) -> Vec<Vec<usize>> {
+        let names: BTreeMap<_, usize> =
             self.signals.iter().map(|signal| signal.name.as_str()).zip(0..).collect();
-        let mut pairs = vec![None; self.signals.len()];
-        for (copy, signal) in self.signals.iter().enumerate() {
-            let original = signal.name.strip_prefix("controller.").and_then(|name| names.get(name));
-            if let Some(&original) = original
-                .filter(|&&original: &&usize| pairs[original].is_none() && pairs[copy].is_none())
-            {
-                (pairs[copy], pairs[original]) = (Some(copy), Some(copy));
+        let mut pairs = vec![Vec::new(); self.signals.len()];
+        for (&name, &copy) in &names {
+            let original = name.strip_suffix(".requested").or(name.strip_prefix("controller."));
+            if let Some(&original) = original.and_then(|name| names.get(name)) {
+                pairs[copy].push(copy);
+                pairs[original].push(copy);
                 self.measures[copy].twin = Some(original);
             }
         }
         pairs
     }
 
-    fn change(&mut self, time: i64, changes: &[(usize, f64)], pairs: &[Option<usize>]) {
+    fn change(&mut self, time: i64, changes: &[(usize, f64)], pairs: &[Vec<usize>]) {
         let counts = self.start.is_some();
         self.start.get_or_insert(time);
         for &(signal, value) in changes {
@@ -118,7 +117,7 @@ impl Survey {
                 (measure.min, measure.max) = (measure.min.min(value), measure.max.max(value));
             }
         }
-        for copy in changes.iter().filter_map(|&(signal, _)| pairs[signal]) {
+        for &copy in changes.iter().flat_map(|&(signal, _)| &pairs[signal]) {
             let Measure { twin, last, .. } = self.measures[copy];
             self.measures[copy].twin =
                 twin.filter(|&twin| self.measures[twin].last.to_bits() == last.to_bits());

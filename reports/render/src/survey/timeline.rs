@@ -48,6 +48,8 @@ type Faults = (Spans, Option<(i64, String)>);
 
 struct Link {
     delay: Trace,
+    /// The end of the scan of the latest frame.
+    until: Option<i64>,
     lost: Spans,
     altered: Spans,
 }
@@ -77,6 +79,7 @@ impl<'a> Timeline<'a> {
             topics: BTreeMap::new(),
             links: [(); 2].map(|()| Link {
                 delay: Trace::new(axis, points),
+                until: None,
                 lost: spans(),
                 altered: spans(),
             }),
@@ -98,6 +101,9 @@ impl<'a> Timeline<'a> {
         }
         for (spans, open) in timeline.faults.values_mut() {
             open.iter().for_each(|(since, text)| spans.push(*since, axis.to, text));
+        }
+        for link in &mut timeline.links {
+            link.until.into_iter().for_each(|until| link.delay.push(until, f64::NAN));
         }
         Ok(timeline)
     }
@@ -163,6 +169,12 @@ impl<'a> Timeline<'a> {
     fn frame(&mut self, time: i64, frame: Frame) {
         let (link, l) = (&mut self.links[frame.direction as usize], self.l);
         let end = time.saturating_add(self.axis.period);
+        // Frames are recorded only while the link is disturbed, and a delay does not outlast that.
+        if let Some(until) =
+            link.until.replace(end).filter(|until| until.saturating_add(self.axis.period) <= time)
+        {
+            link.delay.push(until, f64::NAN);
+        }
         match frame.fate {
             Fate::Delivered(delay) => link.delay.push(time, delay as f64),
             Fate::Lost(_) => {
@@ -296,6 +308,7 @@ impl<'a> Timeline<'a> {
 fn note(l: Locale, signal: &Signal) -> String {
     match &signal.unit {
         Some(unit) => format!("{}, {unit}", l.role(signal.role)),
+        None if signal.name.ends_with(l.role(signal.role)) => String::new(),
         None => l.role(signal.role).to_owned(),
     }
 }
