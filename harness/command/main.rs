@@ -1,3 +1,71 @@
-//! The `dryrig` command.
+//! The `dryrig` command. Each subcommand is a module with its arguments and one function.
 
-fn main() {}
+mod check;
+mod compare;
+mod export;
+mod failure;
+mod folder;
+mod init;
+mod judge;
+mod log;
+mod merge;
+mod ports;
+mod progress;
+mod replay;
+mod report;
+mod run;
+mod selection;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use failure::{Failure, Status};
+
+/// Runs an acceptance book against a controller, in closed loop with a simulated plant.
+#[derive(Parser)]
+#[command(version, after_help = include_str!("help.txt"))]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Init(init::Arguments),
+    Check(check::Arguments),
+    Run(run::Arguments),
+    Replay(replay::Arguments),
+    Judge(judge::Arguments),
+    Report(report::Arguments),
+    Export(export::Arguments),
+    Compare(compare::Arguments),
+    Merge(merge::Arguments),
+    /// Lists the serial ports, with their USB identity
+    Ports,
+    /// Runs the firmware stub on the standard streams
+    #[command(hide = true)]
+    Stub,
+    /// Runs an FMU for the harness
+    #[command(hide = true)]
+    FmuHost,
+}
+
+fn main() -> ExitCode {
+    let result = match Arguments::parse().command {
+        Command::Init(arguments) => init::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Replay(arguments) => replay::run(&arguments),
+        Command::Judge(arguments) => judge::run(&arguments),
+        Command::Report(arguments) => report::run(&arguments),
+        Command::Export(arguments) => export::run(&arguments),
+        Command::Compare(arguments) => compare::run(&arguments),
+        Command::Merge(arguments) => merge::run(&arguments),
+        Command::Ports => ports::run(),
+        Command::Stub => dryrig_ports::serve_stub().map(|()| Status::PASS).map_err(Failure::bench),
+        Command::FmuHost => return dryrig_plant::serve_fmu(),
+    };
+    result.unwrap_or_else(Failure::report).into()
+}

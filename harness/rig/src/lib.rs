@@ -3,6 +3,7 @@
 //! A [`Bench`] is read from its folder and prepared for one target as a [`Setup`], which plays the
 //! book's cases, in parallel where it can, into a run record.
 
+mod audit;
 mod bench;
 mod breakdown;
 mod downlink;
@@ -14,11 +15,14 @@ mod plant;
 mod play;
 mod port;
 mod probes;
+mod replay;
 mod runner;
 mod sequencer;
 mod stimuli;
 mod transit;
 mod uplink;
 
+pub use audit::{Audit, AuditError};
 pub use bench::{Bench, Setup, Target};
+pub use replay::{ReplayError, replay};
 pub use runner::RunOptions;

@@ -118,12 +118,18 @@ impl Plant {
         }
     }
 
-    /// Works out the sensors, with the commands of the last scan.
+    /// Keeps what `prev` will read, before a scan changes it.
     #[inline]
-    pub fn sense(&mut self, clock: &mut Clock) -> Result<(), Breakdown> {
+    pub fn save_previous(&mut self, clock: &mut Clock) {
         if self.prologue.start != self.prologue.end {
             self.machine.run(self.prologue, clock, |_, _| {});
         }
+    }
+
+    /// Works out the sensors, with the commands of the last scan.
+    #[inline]
+    pub fn sense(&mut self, clock: &mut Clock) -> Result<(), Breakdown> {
+        self.save_previous(clock);
         if self.remembers {
             self.spare.copy_from_slice(self.machine.memory());
         }

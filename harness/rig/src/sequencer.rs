@@ -5,6 +5,7 @@
 //! failed expectation or a missed precondition ends the walk, as later steps rely on it.
 
 use dryrig_engine::{Clock, Nanos};
+use dryrig_input::format_duration;
 use dryrig_language::trial::{Step, StepKind, Timing};
 use dryrig_record::{Check, Verdict};
 
@@ -135,6 +136,17 @@ impl<'s> Sequencer<'s> {
     /// The checks, in the order of the steps, the scenario having ended at `end`. If it was cut
     /// short, a rule that was not broken has not been shown to hold.
     pub fn finish(mut self, end: Nanos, complete: bool) -> Vec<Check> {
+        if let (Waiting::Decision(watch), Some(Some(check))) =
+            (self.waiting, self.checks.get_mut(self.position))
+        {
+            check.started = Some(watch.started);
+            decide(
+                check,
+                Verdict::Inconclusive,
+                end,
+                format!("still undecided at the end, at {}", format_duration(end)),
+            );
+        }
         for rule in &self.rules {
             if let Some(check) = &mut self.checks[rule.check] {
                 let mut finished = check.clone();

@@ -98,6 +98,15 @@ pub struct File {
     pub(crate) doubtful: BTreeSet<String>,
 }
 
+impl File {
+    /// Whether it has an `input` line, as a recipe that judges logs does.
+    pub fn declares_inputs(&self) -> bool {
+        self.items
+            .iter()
+            .any(|item| matches!(item, Item::Signal(signal) if signal.declared == Declared::Input))
+    }
+}
+
 impl Sources {
     /// Reads and parses the file at `path`. Only a file that cannot be read gives nothing.
     pub fn load(&mut self, path: &Path, kind: FileKind, findings: &mut Findings) -> Option<File> {

@@ -78,6 +78,13 @@ impl Bench {
         self.file.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."))
     }
 
+    /// Whether the file at `path` is its plant or one of its recipes.
+    pub fn reads(&self, path: &Path) -> bool {
+        let wanted = path.canonicalize().ok();
+        wanted.is_some()
+            && self.sources.paths().iter().any(|read| read.canonicalize().ok() == wanted)
+    }
+
     /// The scan period.
     pub fn period(&self) -> Nanos {
         self.settings.period.unwrap_or(STAND_IN_PERIOD)

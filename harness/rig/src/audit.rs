@@ -1,0 +1,214 @@
+//! Judging a recorded log against a book, with no plant and no controller.
+//!
+//! Every scenario runs over the whole log. A value holds until the next row, and a deadline that
+//! falls between two rows is judged at its own instant.
+
+use std::path::{Path, PathBuf};
+
+use dryrig_engine::{Clock, Nanos, Slot, Type};
+use dryrig_input::{Column, Diagnostic, Log, Row, Severity};
+use dryrig_language::trial::Trial;
+use dryrig_language::{Book, Case, FileKind, Findings, Setting, Sources};
+use dryrig_record::{Header, Mode, Outcome, Run, Verdict};
+
+use crate::breakdown::Breakdown;
+use crate::header::book_header;
+use crate::plant::Plant;
+use crate::probes::{Events, Probes};
+use crate::replay::{EXPIRIES, column, too_many_expiries};
+use crate::sequencer::Sequencer;
+
+/// How many scenarios share one reading of the log. Each holds a file open.
+const AT_ONCE: usize = 64;
+
+/// A book that declares its signals with `input`, checked and ready to judge logs.
+#[derive(Debug)]
+pub struct Audit {
+    sources: Sources,
+    book: Book,
+    columns: Vec<Column>,
+    folder: PathBuf,
+}
+
+/// Why a log could not be judged.
+#[derive(Debug, thiserror::Error)]
+pub enum AuditError {
+    /// The log is wrong.
+    #[error(transparent)]
+    Log(#[from] Diagnostic),
+    /// The record cannot be written.
+    #[error("{0}")]
+    Bench(String),
+}
+
+impl From<Breakdown> for AuditError {
+    fn from(breakdown: Breakdown) -> Self {
+        Self::Bench(breakdown.to_string())
+    }
+}
+
+impl Audit {
+    /// Reads and checks the recipe at `path`.
+    pub fn load(path: &Path, findings: &mut Findings) -> Option<Self> {
+        let mut sources = Sources::default();
+        let file = sources.load(path, FileKind::Recipe, findings)?;
+        let book = Book::new(&sources, vec![file], findings);
+        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+        let mut audit = Self { sources, book, columns: Vec::new(), folder };
+        let declared = audit.setting().declarations(findings);
+        audit.cases().iter().for_each(|case| drop(audit.setting().trial(case, findings)));
+        audit.columns =
+            declared?.inputs.iter().map(|input| column(&input.name, input.ty)).collect();
+        (!findings.has(Severity::Error)).then_some(audit)
+    }
+
+    /// Every run that the book holds, in order.
+    pub fn cases(&self) -> &[Case] {
+        &self.book.cases
+    }
+
+    /// The columns that a log must have.
+    pub fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    fn setting(&self) -> Setting<'_> {
+        Setting {
+            sources: &self.sources,
+            plant: None,
+            book: &self.book,
+            controller: None,
+            requests: false,
+            period: 0,
+        }
+    }
+
+    /// The header of a judgement of the log at `log`, by the cases at `indices`.
+    pub fn header(&self, indices: &[usize], log: &Path) -> Header {
+        let name = log.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let header = book_header(&self.setting(), indices, &self.folder, log);
+        Header {
+            target: name,
+            target_description: "a recorded log".to_owned(),
+            mode: Mode::Log,
+            ..header
+        }
+    }
+
+    /// Judges the log that `open` gives by the cases at `indices`, into `run`.
+    pub fn judge(
+        &self,
+        run: &Run,
+        indices: &[usize],
+        open: impl Fn() -> Result<Log, Diagnostic>,
+        mut report: impl FnMut(usize, Outcome),
+    ) -> Result<(), AuditError> {
+        for batch in indices.chunks(AT_ONCE) {
+            let (mut findings, mut trials, mut plants) =
+                (Findings::default(), Vec::new(), Vec::new());
+            for &index in batch {
+                let trial = self.setting().trial(&self.cases()[index], &mut findings);
+                let mut trial = trial.ok_or_else(|| Breakdown::Files(findings.to_string()))?;
+                plants
+                    .push((Plant::new(&mut trial)?, Probes::new(run, index, &trial.signals, &[])?));
+                trials.push(trial);
+            }
+            let mut readers: Vec<_> =
+                trials.iter().zip(plants).map(|(trial, parts)| Reader::new(trial, parts)).collect();
+            let mut log = open()?;
+            while let Some(row) = log.next_row()? {
+                if !readers.iter_mut().all(|reader| reader.read(row)) {
+                    return Err(too_many_expiries(log.place()).into());
+                }
+            }
+            for (&index, reader) in batch.iter().zip(readers) {
+                report(index, reader.finish()?);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// One scenario's way through the log.
+struct Reader<'t> {
+    memory: Plant,
+    inputs: Vec<Slot>,
+    event_inputs: Vec<Slot>,
+    sequencer: Sequencer<'t>,
+    probes: Probes,
+    events: Events,
+    now: Nanos,
+    deadline: Nanos,
+    scans: u64,
+    breakdown: Option<Breakdown>,
+}
+
+impl<'t> Reader<'t> {
+    fn new(trial: &'t Trial, (memory, probes): (Plant, Probes)) -> Self {
+        Self {
+            memory,
+            inputs: trial.inputs.iter().map(|input| input.plant).collect(),
+            event_inputs: trial
+                .inputs
+                .iter()
+                .filter(|input| input.ty == Type::Event)
+                .map(|input| input.plant)
+                .collect(),
+            sequencer: Sequencer::new(&trial.steps),
+            probes,
+            events: Vec::new(),
+            now: 0,
+            deadline: Nanos::MAX,
+            scans: 0,
+            breakdown: None,
+        }
+    }
+
+    /// Takes in one row. False if too many timers expire before it.
+    #[inline]
+    fn read(&mut self, row: Row<'_>) -> bool {
+        let mut expiries = 0..EXPIRIES;
+        while self.deadline < row.time && self.breakdown.is_none() {
+            if expiries.next().is_none() {
+                return false;
+            }
+            self.event_inputs.iter().for_each(|&slot| self.memory.set(slot, 0.0));
+            self.breakdown = self.scan(self.deadline).err();
+        }
+        if self.breakdown.is_none() {
+            self.inputs
+                .iter()
+                .zip(row.values)
+                .for_each(|(&slot, &value)| self.memory.set(slot, value));
+            self.breakdown = self.scan(row.time).err();
+        }
+        true
+    }
+
+    #[inline]
+    fn scan(&mut self, now: Nanos) -> Result<(), Breakdown> {
+        let mut clock = Clock::at(now);
+        self.memory.save_previous(&mut clock);
+        self.memory.watch(&mut clock);
+        self.probes.check_recipe(&self.memory, now)?;
+        self.sequencer.judge(&mut self.memory, &mut clock, 0);
+        (self.now, self.deadline, self.scans) = (now, clock.deadline(), self.scans + 1);
+        self.probes.sample(now, self.memory.memory(), &mut self.events)
+    }
+
+    fn finish(mut self) -> Result<Outcome, Breakdown> {
+        let unfinished = !self.sequencer.is_over();
+        let checks = self.sequencer.finish(self.now, self.breakdown.is_none());
+        let mut outcome =
+            crate::judge::outcome(checks, self.breakdown.as_ref().map(Breakdown::to_string));
+        if unfinished && outcome.verdict == Verdict::Pass {
+            (outcome.verdict, outcome.error) = (
+                Verdict::Inconclusive,
+                Some("the log ends before the last `wait` does".to_owned()),
+            );
+        }
+        (outcome.end, outcome.scans) = (self.now, self.scans);
+        self.probes.finish(&mut self.events, &outcome)?;
+        Ok(outcome)
+    }
+}
