@@ -63,6 +63,13 @@ fn length(unit: &str) -> Option<i64> {
     unit_length(spelled_unit(unit).unwrap_or(unit))
 }
 
+fn steps(unit: i64) -> [i64; 15] {
+    std::array::from_fn(|places| {
+        let power = 10i64.pow(places as u32);
+        if unit % power == 0 { unit / power } else { 0 }
+    })
+}
+
 impl Clock {
     /// `taken` are the headings of wanted columns.
     pub fn new(
@@ -97,22 +104,31 @@ impl Clock {
                 None => SECOND,
             },
         };
-        let step = |places: usize| {
-            let power = 10i64.pow(places as u32);
-            if unit % power == 0 { unit / power } else { 0 }
-        };
         let column = named.first().map(|(_, at)| *at);
         let date = spare().find(|(at, heading)| heading.key == "date" && Some(*at) != column);
         Ok(Self {
             column,
             date_column: date.map(|(at, _)| at),
             unit,
-            steps: std::array::from_fn(step),
+            steps: steps(unit),
             calendar: Calendar::default(),
             stamped: false,
             origin: 0,
             latest: None,
         })
+    }
+
+    /// Takes the unit from the present row, if that is a row of units, and tells whether it is.
+    pub fn take_unit<T: Table + ?Sized>(&mut self, table: &T) -> bool {
+        let Some(Value::Text(cell)) = self.column.map(|column| table.value(column)) else {
+            return false;
+        };
+        let unit = length(clean(&decode(cell)).trim_matches(['[', ']', '(', ')']));
+        let Some(unit) = unit.filter(|&unit| self.unit == SECOND || self.unit == unit) else {
+            return false;
+        };
+        (self.unit, self.steps) = (unit, steps(unit));
+        true
     }
 
     #[inline]

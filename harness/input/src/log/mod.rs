@@ -203,7 +203,9 @@ impl State {
         &mut self,
         table: &mut T,
     ) -> Result<Option<Row<'_>>, Diagnostic> {
-        if !table.advance()? {
+        if !table.advance()?
+            || (!self.started && self.clock.take_unit(table) && !table.advance()?)
+        {
             return if self.started { Ok(None) } else { Err(no_rows(table.place(0))) };
         }
         if self.clock.column.is_none() && self.started && table.follows_gap() {

@@ -25,6 +25,7 @@ use crate::{MS, drain, read, save, utf16};
 #[case::typographic("“time”,\u{a0}fermé\u{a0},‘x’\n0,“0”,1.5\n250\u{202f}ms,1,-2\n")]
 #[case::cell_units("time_ms,fermé,x\n0s,0,1.5 cm\n250,1,-2 cm\n")]
 #[case::trailing_delimiter("x,fermé,time,\n1.5,0,0,\n# paused\n-2,1,0.25,,\n")]
+#[case::units_row("time,fermé,x\n[ms],-,cm\n0,0,1.5\n250,1,-2\n")]
 #[case::clock("time,fermé,x\n14:03:01,0,1.5\n14:03:01.250,1,-2\n")]
 #[case::midnight("heure;fermé;x\n23:59:59,9;0;1,5\n00:00:00,15;1;-2\n")]
 #[case::noon("time,fermé,x\n11:59:59.9 AM,0,1.5\n12:00:00.15 PM,1,-2\n")]
