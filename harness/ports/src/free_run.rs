@@ -1,1 +1,0 @@
-//! Real time: a controller that runs freely.
