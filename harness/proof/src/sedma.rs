@@ -35,6 +35,7 @@ pub fn import_sedma(file: &str, text: &str) -> Result<String, Vec<Diagnostic>> {
         }
     }
     if mistakes.is_empty() {
+        let end = import.commented("", "end");
         let Import { declarations, observers, rules, counts, .. } = import;
         if counts == [0, 0] {
             let remedy = "add a line such as `css full.pump`";
@@ -45,7 +46,7 @@ pub fn import_sedma(file: &str, text: &str) -> Result<String, Vec<Diagnostic>> {
             )]);
         }
         let header = "filter imported(resolver = iterative, mode = supervisor)";
-        let converted = format!("{declarations}{observers}\n{header}\n{rules}end\n");
+        let converted = format!("{declarations}{observers}\n{header}\n{rules}{end}");
         mistakes.extend(errors(&converted).into_iter().map(|error| {
             let at = origins.get(error.place.text.trim()).copied().unwrap_or(&text[..0]);
             Mistake { at, cause: error.cause, remedy: error.remedy }

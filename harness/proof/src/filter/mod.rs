@@ -56,7 +56,7 @@ pub enum Consistency {
 
 /// All that [`check`] finds out.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Findings {
+pub struct Analysis {
     /// Whether the filter always has an answer.
     pub consistency: Consistency,
     /// Rules that add nothing, and a fallback that breaks a rule.
@@ -66,8 +66,8 @@ pub struct Findings {
 }
 
 /// Runs every static check on a filter that has passed [`Filter::validate`].
-pub fn check(filter: &Filter, budget: Budget) -> Findings {
-    Findings {
+pub fn check(filter: &Filter, budget: Budget) -> Analysis {
+    Analysis {
         consistency: consistency(filter, budget),
         warnings: warnings(filter, budget),
         counts: counts(filter, budget),
