@@ -18,8 +18,9 @@ use memmap2::MmapRaw;
 /// Boxes start on separate cache lines.
 const ALIGNMENT: usize = 128;
 const SPINS: u32 = 100;
-/// How long to keep offering the core to others before sleeping.
-const YIELDING: Duration = Duration::from_micros(100);
+/// How long to keep offering the core to others before sleeping: longer than an idle core takes to
+/// wake, and shorter than another program's time slice.
+const YIELDING: Duration = Duration::from_micros(400);
 /// The longest sleep between two looks at whether the other side still lives.
 const NAP: Duration = Duration::from_millis(20);
 

@@ -68,6 +68,9 @@ impl Session {
                 (_, Some(reason)) if reason.starts_with("cannot be loaded") => {
                     (reason, "install what the loader names, or export the FMU for this machine")
                 }
+                (_, Some(reason)) if reason.starts_with("asked to end") => {
+                    (reason, "end the scenario sooner, or let the model run longer")
+                }
                 (_, Some(reason)) => (reason, "check its parameters, its inputs and `step`"),
                 (Some(status), _) => (format!("crashed with {status}"), "tell the FMU's author"),
                 (None, _) => (
