@@ -24,6 +24,11 @@ pub fn connect(
     options: &Options<'_>,
     wiring: &Wiring,
 ) -> Result<Box<dyn Controller>, PortError> {
+    let is_input = |name: &&String| wiring.inputs.iter().any(|input| input.name == **name);
+    if let Some(name) = connection.safe.keys().find(|name| !is_input(name)) {
+        let cause = format!("`safe` names `{name}`, which is no sensor or manual input");
+        return Err(PortError::new(PortErrorKind::Mismatch, cause, "correct or remove it"));
+    }
     match connection.protocol {
         Protocol::Wire if connection.is_in_process() => {
             let program = options.program.ok_or_else(|| {

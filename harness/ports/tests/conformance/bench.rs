@@ -13,12 +13,24 @@ pub const PEER: &str = env!("CARGO_BIN_EXE_dryrig-test-peer");
 pub const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 pub const MIRROR_SKETCH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/conformance/mirror.c");
 
+const MAP: &str = "[map]
+    b = 'holding 0'
+    n = 'holding 1 i16'
+    x = 'holding 2 f32 high-first'
+    on = 'holding 10'
+    less = 'holding 11 i16'
+    same = 'holding 12 f32 high-first'
+    scans = 'holding 14 u16'";
+
 /// A program that runs the mirror on its standard streams.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Device {
     Stub,
     RustKit,
     CKit,
+    Line,
+    ModbusRtu,
+    ModbusTcp,
 }
 
 impl Device {
@@ -28,6 +40,16 @@ impl Device {
             Self::Stub => vec![PEER.into(), "stub".into()],
             Self::RustKit => vec![PEER.into(), "kit".into()],
             Self::CKit => vec![C_KIT.get_or_init(|| build_mirror("mirror", "")).clone()],
+            _ => vec![PEER.into(), self.protocol().into()],
+        }
+    }
+
+    pub fn protocol(self) -> &'static str {
+        match self {
+            Self::Stub | Self::RustKit | Self::CKit => "wire",
+            Self::Line => "line",
+            Self::ModbusRtu => "modbus-rtu",
+            Self::ModbusTcp => "modbus-tcp",
         }
     }
 
@@ -37,7 +59,9 @@ impl Device {
     }
 
     pub fn connect_to(self, keys: &str, wiring: &Wiring) -> Result<Box<dyn Controller>, PortError> {
-        connect(keys, (self == Self::Stub).then(mirror::program).as_ref(), wiring)
+        let map = if self.protocol().starts_with("modbus") { MAP } else { "" };
+        let keys = format!("protocol = '{}'\n{keys}\n{map}", self.protocol());
+        connect(&keys, (self == Self::Stub).then(mirror::program).as_ref(), wiring)
     }
 
     /// Connects straight to the device, with these further keys.

@@ -12,34 +12,65 @@ const PATIENT: &str = "answer_timeout = '20s'";
 /// For a device that will never answer.
 const HASTY: &str = "answer_timeout = '1s'";
 
-/// Makes a test of each check, for every device on every transport.
+/// Makes a module with a test of each check, for each device on each transport.
 macro_rules! suite {
-    ($($check:ident),* $(,)?) => {$(
+    ($name:ident: $devices:tt on $transports:tt: $($check:ident),* $(,)?) => {
+        mod $name {
+            use super::{Device::*, Transport::*, *};
+            $(suite!(@every $check $devices $transports);)*
+            suite!(@every split_frames_are_joined $devices $transports);
+            suite!(@every a_device_that_never_answers_is_an_error $devices $transports);
+            suite!(@every a_device_that_falls_silent_is_an_error $devices $transports);
+            suite!(@every a_babbling_device_is_an_error $devices $transports);
+            suite!(@every an_unplugged_port_is_an_error $devices $transports);
+            suite!(@every a_wrong_signal_table_is_an_error $devices $transports);
+        }
+    };
+    (@every $check:ident [$($device:ident),*] [$($transport:ident),*]) => {
         #[rstest]
         fn $check(
-            #[values(Device::Stub, Device::RustKit, Device::CKit)] device: Device,
-            #[values(Transport::Pty, Transport::Tcp, Transport::Streams)] transport: Transport,
+            #[values($($device),*)] device: Device,
+            #[values($($transport),*)] transport: Transport,
         ) {
             Rig { device, cable: Saboteur::new(device, transport) }.$check();
         }
-    )*};
+    };
 }
 
-suite!(
+suite!(wire: [Stub, RustKit, CKit] on [Pty, Tcp, Streams]:
     boot_noise_is_kept_as_console_output,
     a_previous_runs_output_answers_nothing,
-    split_frames_are_joined,
     frames_merged_with_text_are_parted,
     flipped_bits_are_retried_without_a_second_scan,
     lost_frames_are_retried_without_a_second_scan,
     an_echo_is_no_answer,
-    a_device_that_never_answers_is_an_error,
-    a_device_that_falls_silent_is_an_error,
-    a_babbling_device_is_an_error,
     a_reboot_is_an_error_of_its_scenario_alone,
-    an_unplugged_port_is_an_error,
-    a_wrong_signal_table_is_an_error,
 );
+
+// The other protocols promise less. None has a session by which to tell a reboot, and lines and
+// Modbus TCP have no checksum by which to tell a flipped bit.
+suite!(line: [Line] on [Pty, Tcp, Streams]:
+    boot_noise_is_kept_as_console_output,
+    a_previous_runs_output_gives_no_wrong_answer,
+    frames_merged_with_text_are_parted,
+    lost_frames_give_no_wrong_answer,
+    an_echo_gives_no_wrong_answer,
+);
+
+suite!(modbus_rtu: [ModbusRtu] on [Pty, Tcp]:
+    boot_noise_is_survived,
+    a_previous_runs_output_gives_no_wrong_answer,
+    flipped_bits_give_no_wrong_answer,
+    lost_frames_give_no_wrong_answer,
+    an_echo_gives_no_wrong_answer,
+);
+
+suite!(modbus_tcp: [ModbusTcp] on [Tcp]:
+    lost_frames_give_no_wrong_answer,
+    an_echo_gives_no_wrong_answer,
+);
+
+const BOOT_NOISE: &[u8] = b"\xff\xfe\x00\x03\x80\x00\x00\x1b[0mbootloader v2\r\n";
 
 struct Rig {
     device: Device,
@@ -61,27 +92,65 @@ impl Rig {
         controller.take_console().unwrap_or_default()
     }
 
-    /// Injects `fault` in mid-scenario, which must end the next scan with this error.
-    fn breaks(&self, fault: Fault, expected: PortErrorKind) -> Box<dyn Controller> {
+    /// Tries three scenarios with `fault` on the cable. Each may end in an error, and a
+    /// [`Scenario`] panics on a wrong answer. Gives the number of errors.
+    fn is_never_wrong(&self, fault: Fault) -> usize {
+        self.cable.inject(fault);
+        let keys = format!("{}\nanswer_timeout = '0.3s'\nboot_timeout = '1s'", self.cable.keys);
+        let mut controller = match self.device.connect(&keys) {
+            Ok(controller) => controller,
+            Err(error) if error.kind == PortErrorKind::Unavailable => panic!("{error}"),
+            Err(_) => return 1,
+        };
+        let run = |&salt: &u32| Scenario::start(&mut *controller, salt).and_then(|mut s| s.run(9));
+        [0, 1, 2].iter().map(run).filter(Result::is_err).count()
+    }
+
+    /// Injects `fault` in mid-scenario, which must end the next scan with one of these errors.
+    fn breaks(&self, fault: Fault, expected: &[PortErrorKind]) -> Box<dyn Controller> {
         let mut controller = self.connect(HASTY);
         let mut scenario = Scenario::start(&mut *controller, 0).unwrap();
         scenario.run(3).unwrap();
         self.cable.inject(fault);
         let error = scenario.run(1).unwrap_err();
-        assert_eq!(error.kind, expected, "{error}");
+        assert!(expected.contains(&error.kind), "{error:?}");
         controller
     }
 
+    fn previous_run(&self) -> Vec<u8> {
+        let previous = Rig { cable: Saboteur::new(self.device, Transport::Tcp), ..*self };
+        Scenario::start(&mut *previous.connect(PATIENT), 7).unwrap().run(5).unwrap();
+        previous.cable.transcript()
+    }
+
     fn boot_noise_is_kept_as_console_output(&self) {
-        let noise = b"\xff\xfe\x00\x03\x80\x00\x00\x1b[0mbootloader v2\r\n";
-        assert_eq!(self.survives(Fault::Once(noise.into()), 5), "\u{fffd}[0mbootloader v2\n");
+        let console = self.survives(Fault::Once(BOOT_NOISE.into()), 5);
+        assert!(console.ends_with("\u{fffd}[0mbootloader v2\n"), "{console}");
+    }
+
+    fn boot_noise_is_survived(&self) {
+        self.survives(Fault::Once(BOOT_NOISE.into()), 5);
     }
 
     fn a_previous_runs_output_answers_nothing(&self) {
-        let previous =
-            Rig { device: self.device, cable: Saboteur::new(self.device, Transport::Tcp) };
-        Scenario::start(&mut *previous.connect(PATIENT), 7).unwrap().run(5).unwrap();
-        assert_eq!(self.survives(Fault::Always(previous.cable.transcript()), 5), "");
+        assert_eq!(self.survives(Fault::Always(self.previous_run()), 5), "");
+    }
+
+    fn a_previous_runs_output_gives_no_wrong_answer(&self) {
+        self.is_never_wrong(Fault::Once(self.previous_run()));
+    }
+
+    fn flipped_bits_give_no_wrong_answer(&self) {
+        self.is_never_wrong(Fault::Flip(13));
+        assert!(self.cable.spoilt() > 0);
+    }
+
+    fn lost_frames_give_no_wrong_answer(&self) {
+        assert!(self.is_never_wrong(Fault::Drop(13)) > 0);
+    }
+
+    fn an_echo_gives_no_wrong_answer(&self) {
+        self.is_never_wrong(Fault::Echo);
     }
 
     fn split_frames_are_joined(&self) {
@@ -116,22 +185,24 @@ impl Rig {
     }
 
     fn a_device_that_falls_silent_is_an_error(&self) {
-        self.breaks(Fault::Silence, PortErrorKind::Silent);
+        self.breaks(Fault::Silence, &[PortErrorKind::Silent]);
     }
 
     fn a_babbling_device_is_an_error(&self) {
         let babble = Fault::Babble(b"all is well ".repeat(300));
-        let console = self.breaks(babble, PortErrorKind::Silent).take_console().unwrap();
-        assert!(console.starts_with("all is well") && console.len() < 70_000);
+        let mut controller = self.breaks(babble, &[PortErrorKind::Silent, PortErrorKind::Protocol]);
+        let console = controller.take_console().unwrap_or_default();
+        assert!(console.len() < 70_000);
+        assert!(console.contains("all is well") || self.device.protocol().starts_with("modbus"));
     }
 
     fn a_reboot_is_an_error_of_its_scenario_alone(&self) {
-        let mut controller = self.breaks(Fault::Reboot, PortErrorKind::Rebooted);
+        let mut controller = self.breaks(Fault::Reboot, &[PortErrorKind::Rebooted]);
         Scenario::start(&mut *controller, 1).unwrap().run(3).unwrap();
     }
 
     fn an_unplugged_port_is_an_error(&self) {
-        self.breaks(Fault::Unplug, PortErrorKind::Lost);
+        self.breaks(Fault::Unplug, &[PortErrorKind::Lost]);
     }
 
     fn a_wrong_signal_table_is_an_error(&self) {

@@ -1,8 +1,8 @@
 //! One suite for every way to reach a controller.
 //!
 //! Each device runs the same [`mirror`], whose answers expose a stale, repeated or missed scan.
-//! A [`saboteur`] sits between it and the port. To add a device or a transport, add a variant to
-//! [`bench`] and a case to [`faults`].
+//! A [`saboteur`] sits between it and the port. A new protocol is a variant in [`bench`] and a
+//! `suite!` in [`faults`].
 
 #![cfg(target_os = "linux")]
 

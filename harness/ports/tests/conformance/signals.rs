@@ -65,3 +65,9 @@ fn a_long_list_of_mismatches_is_cut_short() {
     let error = failure(connect("", Some(&program), &Wiring::default()));
     assert!(error.cause.ends_with("and 450 more"), "{error}");
 }
+
+#[test]
+fn a_safe_value_must_be_an_inputs() {
+    assert!(Device::Stub.connect("safe = { b = true }").is_ok());
+    assert!(failure(Device::Stub.connect("safe = { on = false }")).cause.contains("`on`"));
+}

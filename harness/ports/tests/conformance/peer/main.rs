@@ -1,5 +1,7 @@
-//! The other process in the conformance suite: the stub, the mirror on the Rust kit, a relay
+//! The other process in the conformance suite: the stub, the mirror in each protocol, a relay
 //! between the standard streams and a socket, or a harness that waits to be killed.
+
+mod foreign;
 
 use std::io::{self, Read, Write};
 use std::net::TcpStream;
@@ -61,6 +63,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     match arguments[0].as_str() {
         "stub" => dryrig_ports::serve_stub()?,
         "kit" => dryrig_ports::serve(Kit::<Mirror, 11>::device::<64>())?,
+        "line" => foreign::line()?,
+        "modbus-rtu" => foreign::modbus_rtu()?,
+        "modbus-tcp" => foreign::modbus_tcp()?,
         "relay" => {
             let socket = TcpStream::connect(&arguments[1])?;
             socket.set_nodelay(true)?;
