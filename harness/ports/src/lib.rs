@@ -22,7 +22,6 @@ pub use connect::{Options, connect};
 pub use connection::{Connection, FlowControl, Parity, Protocol, ResetLine, Time, Usb, Via};
 pub use controller::{Answer, Controller, Description, Image, Kind, Signal, Wiring};
 pub use error::{PortError, PortErrorKind};
-#[allow(unused_imports)]
 pub use free_run::*;
 pub use in_process::InProcess;
 pub use serve::{serve, serve_stub};

@@ -30,6 +30,9 @@ use crate::{Connection, PortError, PortErrorKind, Protocol};
 /// How often to look for something that is not there yet.
 const PATIENCE: Duration = Duration::from_millis(20);
 
+/// The most that is read ahead during a write.
+const UNREAD_LIMIT: usize = 8 << 20;
+
 /// A two-way path. A read that meets its deadline gives 0, and the end of input is an error.
 trait Channel: Send {
     fn read(&mut self, buffer: &mut [u8], deadline: Instant) -> io::Result<usize>;
@@ -52,7 +55,7 @@ pub struct Stream {
     name: String,
     connection: Connection,
     base: PathBuf,
-    /// What came in while an echo was awaited, and was no part of it.
+    /// What came in during a write, and was no part of its echo.
     unread: Vec<u8>,
 }
 
@@ -125,10 +128,14 @@ impl Stream {
 
     /// Writes all of `bytes` by `deadline`. With `echo = true`, also takes their echo off the line.
     pub fn write(&mut self, bytes: &[u8], deadline: Instant) -> Result<(), PortError> {
-        let mut rest = bytes;
+        let (mut rest, earlier) = (bytes, self.unread.len());
         while !rest.is_empty() {
-            let written = self.channel().and_then(|channel| channel.write(rest, deadline));
+            let soon = deadline.min(Instant::now() + Duration::from_millis(1));
+            let written = self.channel().and_then(|channel| channel.write(rest, soon));
             rest = &rest[written.map_err(|error| self.lost(&error))?..];
+            if !rest.is_empty() {
+                self.set_input_aside()?;
+            }
             if !rest.is_empty() && Instant::now() >= deadline {
                 let cause = format!("{} does not take what is sent to it", self.name);
                 let remedy = "check that the controller reads its input, and `flow_control`";
@@ -137,7 +144,7 @@ impl Stream {
         }
         // Wire frames carry their direction, so that protocol skips even a damaged echo itself.
         if self.connection.echo && self.connection.protocol != Protocol::Wire && !bytes.is_empty() {
-            self.remove_echo(bytes, deadline)?;
+            self.remove_echo(bytes, earlier, deadline)?;
         }
         Ok(())
     }
@@ -237,16 +244,35 @@ impl Stream {
         read.map_err(|error| self.lost(&error))
     }
 
-    fn remove_echo(&mut self, sent: &[u8], deadline: Instant) -> Result<(), PortError> {
-        let start = self.unread.len();
-        let mut buffer = [0; 512];
-        while Instant::now() < deadline && self.unread.len() < sent.len() + (1 << 16) {
-            let count = self.read_port(&mut buffer, deadline)?;
+    /// A peer that is stuck writing to us would never take the rest of a long write.
+    fn set_input_aside(&mut self) -> Result<(), PortError> {
+        let mut buffer = [0; 4096];
+        while self.unread.len() < UNREAD_LIMIT
+            && let count @ 1.. = self.read_port(&mut buffer, Instant::now())?
+        {
             self.unread.extend_from_slice(&buffer[..count]);
+        }
+        Ok(())
+    }
+
+    /// Looks for `sent` in what has come, from `start` on.
+    fn remove_echo(
+        &mut self,
+        sent: &[u8],
+        start: usize,
+        deadline: Instant,
+    ) -> Result<(), PortError> {
+        let mut buffer = [0; 512];
+        loop {
             if let Some(at) = self.unread[start..].windows(sent.len()).position(|w| w == sent) {
                 self.unread.drain(start + at..start + at + sent.len());
                 return Ok(());
             }
+            if Instant::now() >= deadline || self.unread.len() > sent.len() + (1 << 16) {
+                break;
+            }
+            let count = self.read_port(&mut buffer, deadline)?;
+            self.unread.extend_from_slice(&buffer[..count]);
         }
         let cause = format!("{} did not echo what was sent", self.name);
         let remedy = "remove `echo = true` if the adapter has no echo; else check the wiring";

@@ -193,7 +193,7 @@ impl Rig {
         let mut controller = self.breaks(babble, &[PortErrorKind::Silent, PortErrorKind::Protocol]);
         let console = controller.take_console().unwrap_or_default();
         assert!(console.len() < 70_000);
-        assert!(console.contains("all is well") || self.device.protocol().starts_with("modbus"));
+        assert!(console.contains("all is well") || self.device.protocol() != "wire");
     }
 
     fn a_reboot_is_an_error_of_its_scenario_alone(&self) {

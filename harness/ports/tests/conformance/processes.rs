@@ -202,3 +202,19 @@ fn an_adapters_echo_is_removed_and_its_absence_noticed() {
     assert_eq!((stream.read(&mut heard, after(20_000)), &heard), (Ok(4), b"pong"));
     assert!(stream.write(b"ping", after(50)).unwrap_err().cause.contains("did not echo"));
 }
+
+#[rstest]
+fn a_long_write_gets_past_a_peer_that_is_writing_too(#[values(true, false)] on_pty: bool) {
+    let mut stream = match on_pty {
+        true => Stream::behind_pty(&Connection::default(), &["cat".into()]).unwrap(),
+        false => open("command = ['cat']"),
+    };
+    let sent: Vec<u8> = (0..=250).cycle().take(400_000).collect();
+    let deadline = Instant::now() + Duration::from_secs(60);
+    stream.write(&sent, deadline).unwrap();
+    let (mut heard, mut count) = (vec![0; sent.len()], 0);
+    while count < sent.len() && Instant::now() < deadline {
+        count += stream.read(&mut heard[count..], deadline).unwrap();
+    }
+    assert!(heard == sent);
+}

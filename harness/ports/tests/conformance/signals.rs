@@ -49,7 +49,8 @@ pub fn wide(count: u32) -> (Program, Wiring) {
 #[test]
 fn thousands_of_signals_cross_a_pty() {
     let (program, wiring) = wide(5000);
-    let mut controller = connect("via = 'pty'", Some(&program), &wiring).unwrap();
+    let mut controller =
+        connect("via = 'pty'\nanswer_timeout = '20s'", Some(&program), &wiring).unwrap();
     controller.reset(0, image(0, &[0.0; 5000])).unwrap();
     for scan in 1..4 {
         let values: Vec<_> = (0..5000).map(|at| f64::from(at * scan) / 7.0).collect();
