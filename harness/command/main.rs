@@ -10,6 +10,7 @@ mod judge;
 mod log;
 mod merge;
 mod ports;
+mod probe;
 mod progress;
 mod replay;
 mod report;
@@ -42,6 +43,7 @@ enum Command {
     Export(export::Arguments),
     Compare(compare::Arguments),
     Merge(merge::Arguments),
+    Probe(probe::Arguments),
     /// Lists the serial ports, with their USB identity
     Ports,
     /// Runs the firmware stub on the standard streams
@@ -63,6 +65,7 @@ fn main() -> ExitCode {
         Command::Export(arguments) => export::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
         Command::Merge(arguments) => merge::run(&arguments),
+        Command::Probe(arguments) => probe::run(&arguments),
         Command::Ports => ports::run(),
         Command::Stub => dryrig_ports::serve_stub().map(|()| Status::PASS).map_err(Failure::bench),
         Command::FmuHost => return dryrig_plant::serve_fmu(),

@@ -1,7 +1,13 @@
 //! End-to-end tests: the built command, run as a user would, in a folder of its own.
 
+mod breakdowns;
+mod controllers;
+mod errors;
 mod examples;
 mod gate;
+mod logs;
+mod real_time;
 mod replay;
+mod runs;
 mod sandbox;
 mod steps;

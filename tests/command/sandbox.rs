@@ -21,6 +21,11 @@ pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// The Python that has the second suite's packages.
+pub fn python() -> String {
+    std::env::var("DRYRIG_PYTHON").unwrap_or_else(|_| "python3".to_owned())
+}
+
 impl Sandbox {
     pub fn new() -> Self {
         Self(TempDir::new().unwrap())

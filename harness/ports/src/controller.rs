@@ -102,6 +102,11 @@ pub trait Controller: Send {
     /// answer. In real time, performs one exchange with a controller that runs freely.
     fn scan(&mut self, time: i64) -> Result<&Answer, PortError>;
 
+    /// Ends a scenario, making sure that the answers did not run ahead of the questions.
+    fn finish(&mut self) -> Result<(), PortError> {
+        Ok(())
+    }
+
     /// Takes the stray text that the device has printed since the last call, if any.
     fn take_console(&mut self) -> Option<String> {
         None

@@ -15,6 +15,7 @@ use crate::plant::Plant;
 use crate::play::{Play, Terms};
 use crate::port::Lockstep;
 use crate::probes::Probes;
+use crate::real_time::RealTime;
 
 /// How to play a book.
 #[derive(Clone, Copy)]
@@ -112,7 +113,7 @@ impl Worker<'_> {
         let mut trial = trial.ok_or_else(|| Breakdown::Files(findings.to_string()))?;
         let mut plant = Plant::new(&mut trial)?;
         plant.start(binary)?;
-        let mut controller = match self.controller.take() {
+        let controller = match self.controller.take() {
             Some(controller) => controller,
             None => self.setup.connect(binary, self.wiring)?,
         };
@@ -123,14 +124,26 @@ impl Worker<'_> {
         overrides.iter().for_each(|setting| play.link.pin(setting.clone()));
         play.filter =
             self.setup.filter.as_ref().and_then(|filter| FilterWatch::new(filter, &trial));
-        let mut port = Lockstep(&mut *controller);
-        let breakdown = play.run(&mut port).err();
-        play.listen(&mut port);
-        self.controller = Some(controller);
+        let mut real_time = None;
+        let played = if self.setup.target.connection.is_real_time() {
+            let port = real_time.insert(RealTime::new(controller, self.wiring));
+            let played = play.run(port);
+            let (controller, stopped) = port.stop();
+            play.listen(port);
+            self.controller = controller;
+            played.and(stopped.map_err(Breakdown::from))
+        } else {
+            let port = &mut Lockstep(&mut **self.controller.insert(controller));
+            let played = play.run(port).and_then(|()| Ok(port.0.finish()?));
+            play.listen(port);
+            played
+        };
+        let breakdown = played.err();
         let held = play.held_inputs();
         let outcome = play.finish(breakdown.as_ref(), |outcome| {
             outcome.firmware = device.identity;
             outcome.warnings.extend(device.warnings);
+            real_time.iter().for_each(|port| port.qualify(outcome));
         });
         if let Some(breakdown) = &breakdown {
             self.make_safe(held);

@@ -223,15 +223,9 @@ impl Controller for LineController {
     }
 
     fn reset(&mut self, _: i64, initial: Image<'_>) -> Result<(), PortError> {
-        if !std::mem::replace(&mut self.broken, true) && self.scans > 0 {
-            let pause = self.pause().max(LAST_PAUSE);
-            // A program that ends after its last answer has done nothing wrong.
-            if let Err(error) = self.expect_quiet(pause)
-                && error.kind == PortErrorKind::Protocol
-            {
-                return Err(error);
-            }
-        }
+        let finished = self.finish();
+        self.broken = true;
+        finished?;
         if self.connection.names_device() {
             self.lines.stream()?.reset_device()?;
             self.shake_hands()?;
@@ -267,6 +261,18 @@ impl Controller for LineController {
         self.read_answer(time)?;
         self.broken = false;
         Ok(&self.layout.answer)
+    }
+
+    fn finish(&mut self) -> Result<(), PortError> {
+        if self.broken || self.scans == 0 {
+            return Ok(());
+        }
+        let pause = self.pause().max(LAST_PAUSE);
+        self.scans = 0;
+        // A program that ends after its last answer has done nothing wrong.
+        self.expect_quiet(pause).or_else(|error| {
+            if error.kind == PortErrorKind::Protocol { Err(error) } else { Ok(()) }
+        })
     }
 
     fn take_console(&mut self) -> Option<String> {

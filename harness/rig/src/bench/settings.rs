@@ -261,7 +261,11 @@ impl Reader<'_> {
             Err(error)
                 if error.message().starts_with(&format!("unknown field `{}`", key.get_ref())) =>
             {
-                let known = TARGET_KEYS.iter().chain(Connection::KEYS).copied();
+                let known = TARGET_KEYS
+                    .iter()
+                    .chain(Connection::KEYS)
+                    .chain(dryrig_ports::modbus::Settings::KEYS)
+                    .copied();
                 let remedy = match BENCH_KEYS.contains(&key.get_ref().as_ref()) {
                     true => "move it above the first `[target.NAME]`".to_owned(),
                     false => suggestion(key.get_ref(), known),
