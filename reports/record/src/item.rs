@@ -20,8 +20,16 @@ const REAL: u64 = 3;
 /// The one NaN that is stored: processors differ in those that they make.
 pub const ABSENT: f64 = f64::from_bits(0x7ff8 << 48);
 
-#[inline]
+#[inline(always)]
 pub fn put_unsigned(out: &mut Vec<u8>, mut number: u64) {
+    if (1 << 21..1 << 28).contains(&number) {
+        // Scan periods from 1.05 ms to 134 ms, in one write.
+        let groups = number & 0x7f
+            | number << 1 & 0x7f00
+            | number << 2 & 0x7f_0000
+            | number << 3 & 0x7f00_0000;
+        return out.extend_from_slice(&(groups as u32 | 0x80_8080).to_le_bytes());
+    }
     while number >= 0x80 {
         out.push(number as u8 | 0x80);
         number >>= 7;
@@ -29,7 +37,13 @@ pub fn put_unsigned(out: &mut Vec<u8>, mut number: u64) {
     out.push(number as u8);
 }
 
-#[inline]
+#[inline(always)]
+pub fn put_sample(out: &mut Vec<u8>, elapsed: i64) {
+    out.push(SAMPLE);
+    put_signed(out, elapsed);
+}
+
+#[inline(always)]
 pub fn put_signed(out: &mut Vec<u8>, number: i64) {
     put_unsigned(out, ((number << 1) ^ (number >> 63)) as u64);
 }
@@ -64,15 +78,17 @@ pub fn put_frame(out: &mut Vec<u8>, frame: Frame) {
 pub struct Bytes<'a>(pub &'a [u8]);
 
 impl<'a> Bytes<'a> {
+    #[inline(always)]
     pub fn byte(&mut self) -> Option<u8> {
         self.0.split_off_first().copied()
     }
 
+    #[inline(always)]
     fn unsigned(&mut self) -> Option<u64> {
         let mut number = 0;
-        for shift in (0..64).step_by(7) {
+        for group in 0..10 {
             let byte = self.byte()?;
-            number |= u64::from(byte & 0x7f) << shift;
+            number |= u64::from(byte & 0x7f) << (7 * group);
             if byte < 0x80 {
                 return Some(number);
             }
@@ -80,6 +96,7 @@ impl<'a> Bytes<'a> {
         None
     }
 
+    #[inline(always)]
     pub fn signed(&mut self) -> Option<i64> {
         self.unsigned().map(|number| (number >> 1) as i64 ^ -((number & 1) as i64))
     }
@@ -91,6 +108,7 @@ impl<'a> Bytes<'a> {
     }
 
     /// Reads a sample's changes, which name signals below `signals` in rising order.
+    #[inline(always)]
     pub fn changes(&mut self, signals: usize, changes: &mut Vec<(usize, f64)>) -> Option<()> {
         changes.clear();
         let mut previous = 0;

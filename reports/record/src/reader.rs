@@ -30,7 +30,8 @@ pub struct Reader {
     position: usize,
     changes: Vec<(usize, f64)>,
     time: i64,
-    sampled: Option<i64>,
+    /// The times of the latest sample, and of the latest event.
+    sampled: i64,
     latest: i64,
     outcome: Option<Outcome>,
 }
@@ -53,7 +54,7 @@ impl Reader {
             position: 0,
             changes: Vec::new(),
             time: 0,
-            sampled: None,
+            sampled: i64::MIN,
             latest: 0,
             outcome: None,
         }
@@ -89,7 +90,29 @@ impl Reader {
     }
 
     /// The next entry and its time. The times of changes never go back; those of events may.
+    #[inline(always)]
     pub fn read(&mut self) -> Result<Option<(i64, Entry<'_>)>, Error> {
+        match self.sample() {
+            Some(()) => Ok(Some((self.time, Entry::Changes(&self.changes)))),
+            None => self.read_any(),
+        }
+    }
+
+    /// Takes the next item if it is a sample in the present chunk, as nearly all are.
+    #[inline(always)]
+    fn sample(&mut self) -> Option<()> {
+        let mut bytes = Bytes(self.payload.get(self.position..)?);
+        bytes.byte().filter(|tag| *tag == item::SAMPLE)?;
+        let time =
+            Some(self.time.wrapping_add(bytes.signed()?)).filter(|time| *time >= self.sampled)?;
+        bytes.changes(self.signals.len(), &mut self.changes)?;
+        self.position = self.payload.len() - bytes.0.len();
+        (self.time, self.sampled) = (time, time);
+        Some(())
+    }
+
+    #[inline(never)]
+    fn read_any(&mut self) -> Result<Option<(i64, Entry<'_>)>, Error> {
         loop {
             if self.position == self.payload.len() && !self.next_data()? {
                 return Ok(None);
@@ -112,7 +135,7 @@ impl Reader {
         };
         Ok(self.outcome.unwrap_or_else(|| Outcome {
             verdict: Verdict::Error,
-            end: self.latest,
+            end: self.latest.max(self.sampled),
             error: Some(cause.to_owned()),
             interrupted: true,
             ..Outcome::default()
@@ -144,15 +167,13 @@ impl Reader {
     }
 
     fn item(&mut self) -> Option<Item> {
+        if self.sample().is_some() {
+            return Some(Item::Sample);
+        }
         let mut bytes = Bytes(&self.payload[self.position..]);
         let tag = bytes.byte()?;
         let time = self.time.wrapping_add(bytes.signed()?);
         let item = match tag {
-            item::SAMPLE if self.sampled.is_none_or(|last| last <= time) => {
-                bytes.changes(self.signals.len(), &mut self.changes)?;
-                self.sampled = Some(time);
-                Item::Sample
-            }
             item::FRAME => Item::Event(Event::Frame(bytes.frame()?)),
             // A later version may add kinds of event.
             item::EVENT => json::parse(bytes.block()?).map_or(Item::Unknown, Item::Event),

@@ -14,6 +14,7 @@ use serde::Serialize;
 use crate::chunk::{self, Chain, Start};
 use crate::{Error, Event, Outcome, item};
 
+const BLOCK: usize = 8;
 const CHUNK_SIZE: usize = 32 << 10;
 const WRITE_SIZE: usize = 128 << 10;
 const WRITE_INTERVAL: Duration = Duration::from_millis(50);
@@ -64,40 +65,25 @@ impl Recorder {
         assert_eq!(values.len(), self.values.len(), "a sample has one value per signal");
         self.reach(time)?;
         let start = self.items.len();
-        if !self.sampled {
-            self.sampled = true;
-            self.begin(item::SAMPLE, time);
-        }
-        // Whole blocks compare in a few vector instructions, and most hold no change.
-        let (blocks, rest) = values.as_chunks::<8>();
-        for (number, block) in blocks.iter().enumerate() {
-            let old = &self.values[number * 8..][..8];
-            if block.iter().zip(old).fold(0, |bits, (a, b)| bits | a.to_bits() ^ b.to_bits()) != 0 {
-                self.put_changes(time, start, number * 8, block);
+        item::put_sample(&mut self.items, time.wrapping_sub(self.time));
+        let empty = self.items.len();
+        // Whole blocks compare in a few vector instructions, and most hold no change. One with an
+        // absent signal always looks changed here, and is sorted out value by value.
+        let (blocks, rest) = values.as_chunks::<BLOCK>();
+        let (old_blocks, old_rest) = self.values.as_chunks_mut::<BLOCK>();
+        for (number, (new, old)) in blocks.iter().zip(old_blocks).enumerate() {
+            if new.iter().zip(&*old).fold(false, |any, (a, b)| any | (a != b)) {
+                put_changes(&mut self.items, number * BLOCK, old, new);
             }
         }
-        self.put_changes(time, start, blocks.len() * 8, rest);
-        if self.items.len() > start {
+        put_changes(&mut self.items, blocks.len() * BLOCK, old_rest, rest);
+        if self.items.len() == empty && self.sampled {
+            self.items.truncate(start);
+        } else {
             self.items.push(0);
+            (self.time, self.sampled) = (time, true);
         }
         Ok(())
-    }
-
-    #[inline(always)]
-    fn put_changes(&mut self, time: i64, start: usize, first: usize, values: &[f64]) {
-        for (signal, &new) in (first..).zip(values) {
-            let old = self.values[signal];
-            if old.to_bits() == new.to_bits() {
-                continue;
-            }
-            self.values[signal] = new;
-            if old != new && !(old.is_nan() && new.is_nan()) {
-                if self.items.len() == start {
-                    self.begin(item::SAMPLE, time);
-                }
-                item::put_change(&mut self.items, signal, new);
-            }
-        }
     }
 
     /// Records an event. Its time may lie before that of the last sample.
@@ -176,6 +162,18 @@ impl Recorder {
         self.chunks.clear();
         self.written = Instant::now();
         result.map_err(Error::io(&self.path))
+    }
+}
+
+#[inline(always)]
+fn put_changes(items: &mut Vec<u8>, first: usize, old: &mut [f64], new: &[f64]) {
+    for (signal, (old, &new)) in (first..).zip(old.iter_mut().zip(new)) {
+        if old.to_bits() != new.to_bits() {
+            let old = std::mem::replace(old, new);
+            if old != new && !(old.is_nan() && new.is_nan()) {
+                item::put_change(items, signal, new);
+            }
+        }
     }
 }
 

@@ -1,10 +1,12 @@
 //! The acceptance book as a table, and the list of what did not pass.
 
+use std::collections::BTreeMap;
+
 use dryrig_record::{Check, CheckKind, Verdict};
 use maud::{Markup, html};
 
 use super::budget::Budget;
-use super::parts::{self, Links, badge};
+use super::parts::{self, Links, badge, prose};
 use crate::locale::Locale;
 use crate::summary::{Scenario, Summary};
 use crate::text;
@@ -36,21 +38,7 @@ fn row(l: Locale, scenario: &Scenario, links: &Links) -> Markup {
     let Scenario { plan, outcome, .. } = scenario;
     let written =
         |lines: &[String]| cell(lines.iter().map(|line| html! { p { (text::line(line)) } }));
-    // Hazards and the like hold silently in every row: they show only when they give way.
-    let implicit = |check: &Check| matches!(check.kind, CheckKind::Hazard | CheckKind::Fault);
-    let passed = outcome
-        .checks
-        .iter()
-        .filter(|check| check.verdict == Some(Verdict::Pass) && !implicit(check));
-    let mut checks: Vec<_> = passed.collect();
-    let deviations = scenario.deviations();
-    let room = LINES.saturating_sub(deviations.len());
-    checks.splice(room.min(checks.len())..room.min(checks.len()), deviations);
-    let error = l.error(outcome).map(|error| html! { p.error { (text::line(&error)) } });
-    let observed = checks.into_iter().map(|check| {
-        let text = if check.observed.is_empty() { &check.text } else { &check.observed };
-        html! { p class=[check.verdict] { (text::line(text)) } }
-    });
+    let error = l.error(outcome).map(|error| html! { p.error { (prose(&error)) } });
     html! {
         tbody class=(outcome.verdict) {
             tr {
@@ -62,8 +50,48 @@ fn row(l: Locale, scenario: &Scenario, links: &Links) -> Markup {
                 td.code { (written(&plan.conditions)) }
                 td.code { (written(&plan.actions)) }
                 td.code { (written(&plan.expected)) }
-                td.observed { (cell(error.into_iter().chain(observed))) }
+                td.observed { (cell(error.into_iter().chain(observations(l, scenario)))) }
             }
+        }
+    }
+}
+
+/// What each check found. One that the row states goes by its step's number, and any other, such
+/// as one of a procedure or an earlier row, by its text. Standing checks that held are only counted.
+fn observations(l: Locale, Scenario { plan, outcome, .. }: &Scenario) -> Vec<Markup> {
+    let mut stated: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    for line in plan.conditions.iter().chain(&plan.expected) {
+        if let Some((number, step)) =
+            line.split_once(". ").filter(|(number, _)| number.parse::<u32>().is_ok())
+        {
+            stated.entry(step).or_default().push(number);
+        }
+    }
+    let (mut lines, mut standing) = (Vec::new(), 0);
+    // Backwards, since an earlier row's checks come first and may repeat this row's words.
+    for check in outcome.checks.iter().rev() {
+        let number = stated.get_mut(check.text.as_str()).and_then(Vec::pop);
+        let implicit = check.source.is_none() || check.kind == CheckKind::Hazard;
+        match (number, check.verdict) {
+            (None, None) => {}
+            (None, Some(Verdict::Pass)) if implicit => standing += 1,
+            _ => lines.push((check.verdict, observation(l, check, number))),
+        }
+    }
+    lines.reverse();
+    if lines.len() >= LINES {
+        lines.sort_by_key(|(verdict, _)| std::cmp::Reverse(*verdict));
+    }
+    let others = l.pick("Standing checks held: ", "Surveillances satisfaites\u{a0}: ");
+    let others = (standing > 0).then(|| html! { p.pass { small { (others) (standing) } } });
+    lines.into_iter().map(|(_, line)| line).chain(others).collect()
+}
+
+fn observation(l: Locale, check: &Check, number: Option<&str>) -> Markup {
+    html! {
+        p class=(check.verdict.map_or("none", Verdict::name)) {
+            @if let Some(number) = number { (number) ". " } @else { code { (text::line(&check.text)) } br; }
+            @if check.verdict.is_some() { (prose(&check.observed)) } @else { (l.not_reached().to_lowercase()) }
         }
     }
 }
@@ -87,12 +115,12 @@ pub fn deviations(summary: &Summary, links: &Links) -> Markup {
             html! {
                 p {
                     code { (text::line(&check.text)) }
-                    @if let Some(time) = check.decided { " " small { (l.pick("at ", "à ")) (l.duration(time)) } }
-                    br; (text::line(&check.observed))
+                    @if let Some(time) = check.decided.filter(|time| !check.observed.ends_with(&format!("at {}", text::duration(*time)))) { " " small { (l.pick("at ", "à ")) (l.duration(time)) } }
+                    br; (prose(&check.observed))
                 }
             }
         });
-        let error = l.error(outcome).map(|error| html! { p { (text::line(&error)) } });
+        let error = l.error(outcome).map(|error| html! { p { (prose(&error)) } });
         html! {
             tr {
                 td { b { (links.to(plan, &text::point(plan))) } " " (text::line(&plan.title)) }

@@ -50,6 +50,19 @@ pub fn badge(l: Locale, verdict: Option<Verdict>) -> Markup {
     html! { span class={"badge " (verdict)} { (l.verdict(verdict)) } }
 }
 
+/// A sentence, with the names that it puts between backticks set as code.
+pub fn prose(sentence: &str) -> Markup {
+    let sentence = text::line(sentence);
+    let paired = sentence.matches('`').count().is_multiple_of(2);
+    html! {
+        @if paired {
+            @for (place, part) in sentence.split('`').enumerate() { @if place % 2 == 1 { code { (part) } } @else { (part) } }
+        } @else {
+            (sentence)
+        }
+    }
+}
+
 pub fn table(class: &str, headings: &[&str], rows: impl IntoIterator<Item = Markup>) -> Markup {
     html! {
         table class=(class) {

@@ -4,7 +4,7 @@ use dryrig_record::{Check, Correction, Event, SignalType, Timing};
 use maud::{Markup, html};
 
 use super::budget::{Budget, left_out};
-use super::parts::{badge, table};
+use super::parts::{badge, prose, table};
 use crate::locale::Locale;
 use crate::summary::Scenario;
 use crate::survey::{Choice, Survey};
@@ -14,11 +14,10 @@ pub fn checks(l: Locale, scenario: &Scenario) -> Markup {
     let mut checks: Vec<(usize, &Check)> = (1..).zip(&scenario.outcome.checks).collect();
     checks.sort_by_key(|(_, check)| std::cmp::Reverse(check.verdict));
     let mut budget = Budget::kilobytes(60);
-    let rows = budget.fill(&checks, |(number, check)| html! {
+    let rows = budget.fill(&checks, |(_, check)| html! {
         tr {
-            td { (number) }
             td.code { (text::line(&check.text)) }
-            td { (text::line(&check.observed)) }
+            td { (prose(&check.observed)) }
             @for time in [check.measured, check.margin] { td.figure { @if let Some(time) = time { (l.duration(time)) } } }
             td { (badge(l, check.verdict)) }
         }
@@ -26,8 +25,8 @@ pub fn checks(l: Locale, scenario: &Scenario) -> Markup {
     let mut rows: Vec<_> = checks.iter().zip(rows).collect();
     rows.sort_by_key(|((number, _), _)| *number);
     let headings = l.pick(
-        ["", "Check", "Observed", "Measured", "Margin", "Verdict"],
-        ["", "Vérification", "Observé", "Mesuré", "Marge", "Verdict"],
+        ["Check", "Observed", "Measured", "Margin", "Verdict"],
+        ["Vérification", "Observé", "Mesuré", "Marge", "Verdict"],
     );
     html! {
         @if !rows.is_empty() { (table("checks", &headings, rows.into_iter().map(|(_, row)| row))) }
@@ -77,7 +76,7 @@ pub fn corrections(l: Locale, survey: &Survey) -> Markup {
                 td.figure { (l.duration(*time)) " – " (l.duration(correction.end)) }
                 td { (text::list(correction.rules.iter().map(|rule| text::short(&rule.name)), 10)) " " small { (requirements(correction)) } }
                 td.code { (text::list(outputs, 10)) }
-                td { (text::line(&correction.sentence)) }
+                td { (prose(&correction.sentence)) }
             }
         }
     });

@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dryrig_record::{Event, Header, Role};
+use dryrig_record::{CheckKind, Event, Header, Role};
 
 use super::Survey;
 use crate::summary::Scenario;
@@ -72,7 +72,9 @@ impl Choice {
 fn ranks(scenario: &Scenario, survey: &Survey) -> BTreeMap<usize, usize> {
     let indices: BTreeMap<_, _> =
         survey.signals.iter().map(|signal| &signal.name).zip(0..).collect();
-    let checks = scenario.deviations().into_iter().chain(&scenario.outcome.checks);
+    // Every scenario has the plant's hazards, so those that never occurred say little about it.
+    let own = scenario.outcome.checks.iter().filter(|check| check.kind != CheckKind::Hazard);
+    let checks = scenario.deviations().into_iter().chain(own);
     let faulted = survey.journal.first.iter().filter_map(|(_, event)| match event {
         Event::Fault { signal, .. } => Some(signal),
         _ => None,

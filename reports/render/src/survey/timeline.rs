@@ -219,16 +219,13 @@ impl<'a> Timeline<'a> {
         if !self.actions.is_empty() {
             lanes.push(Lane::spans(axis, &self.actions, Tone::Neutral)?.named("Actions", ""));
         }
-        for (number, check) in timed_checks(scenario, axis) {
+        for check in timed_checks(scenario, axis) {
             let (tone, mark) = match check.verdict {
                 Some(Verdict::Pass) => (Tone::Good, "✓"),
                 Some(Verdict::Inconclusive) => (Tone::Caution, "?"),
                 _ => (Tone::Bad, "✕"),
             };
-            lanes.push(
-                Lane::check(axis, check, tone, mark)?
-                    .named(&format!("{number}. {}", check.text), ""),
-            );
+            lanes.push(Lane::check(axis, check, tone, mark)?.named(&check.text, ""));
         }
         for &index in &self.choice.drawn {
             if let Some(trace) = &self.traces[index] {
@@ -313,8 +310,8 @@ fn note(l: Locale, signal: &Signal) -> String {
     }
 }
 
-/// The checks worth a lane, with their numbers: those with a window, and those that did not pass.
-fn timed_checks<'a>(scenario: &'a Scenario, axis: Axis) -> Vec<(usize, &'a Check)> {
+/// The checks worth a lane: those with a window, and those that did not pass.
+fn timed_checks<'a>(scenario: &'a Scenario, axis: Axis) -> Vec<&'a Check> {
     let mut checks: Vec<_> = (1..).zip(&scenario.outcome.checks).collect();
     checks.retain(|(_, check)| {
         let stepwise = check.window.is_some() || check.kind == CheckKind::Expect;
@@ -325,5 +322,5 @@ fn timed_checks<'a>(scenario: &'a Scenario, axis: Axis) -> Vec<(usize, &'a Check
     checks.sort_by_key(|(_, check)| std::cmp::Reverse(check.verdict));
     checks.truncate(LANES_OF_A_KIND);
     checks.sort_by_key(|(number, _)| *number);
-    checks
+    checks.into_iter().map(|(_, check)| check).collect()
 }

@@ -48,7 +48,7 @@ fn plan() -> Vec<Plan> {
         expected: lines(expected),
         ..Plan::default()
     };
-    let (press, opens) = ("wait 100ms\npulse bp1 for 100ms", "expect open within 200ms");
+    let (press, opens) = ("wait 100ms\npulse bp1 for 100ms", "2. expect open within 200ms");
     let point = |start| Plan {
         parameters: vec![Parameter { name: "start".into(), value: Value::Int(start) }],
         conditions: lines("given leaf.position = start"),
@@ -61,7 +61,7 @@ fn plan() -> Vec<Plan> {
             "A press halts an opening gate",
             "BUTTON",
             &format!("{press}\nwait 1.1s\npulse bp1 for 100ms"),
-            &format!("{opens}\nexpect not open within 200ms"),
+            "2. expect not open within 200ms",
         ),
         point(0),
         point(150),
@@ -295,7 +295,7 @@ fn correction() -> Correction {
         rules: vec![RuleRef { name: "S2".into(), requirement: Some("STOPS".into()) }],
         outputs: vec![OutputChange { name: "open".into(), requested: false, applied: true }],
         end: 3120 * MS,
-        sentence: "Rule S2 kept open on, as go was false.".into(),
+        sentence: "Rule S2 kept `open` on, as go was false.".into(),
     }
 }
 

@@ -25,9 +25,9 @@ fn lanes(page: &str, index: usize) -> Vec<&str> {
 
 #[rstest]
 #[case("deviations", &["expect not open within 200ms", "1.4\u{a0}s"])]
-#[case("book", &["given leaf.position = start", "true after 20 ms", "start = 150"])]
+#[case("book", &["given leaf.position = start", "2. true after 20 ms", "<code>expect open within 200ms</code><br>true", "Standing checks held: 1", "start = 150"])]
 #[case("requirements", &["AUTO", "Not covered"])]
-#[case("filters", &["STOPS · The motor rests", "Rule S2 kept open on", "1.91\u{a0}s", "never exercised</h3>", "go and not gc and open"])]
+#[case("filters", &["STOPS · The motor rests", "kept <code>open</code> on", "1.91\u{a0}s", "never exercised</h3>", "go and not gc and open"])]
 #[case("charts", &["Steps reached: 5/7", ">closing, halted_closing<", "Transitions fired: 4/11", "✕ closing"])]
 #[case("fieldbus", &["2 × 5\u{a0}ms", "36%"])]
 #[case("inputs", &["0a9f3c1d0a9f3c1d", "last instant"])]
@@ -54,10 +54,10 @@ fn the_report_speaks_the_runs_language(#[case] language: Language, #[case] phras
 #[test]
 fn signals_that_checks_read_come_first_and_equal_copies_are_hidden() {
     let page = read(FILTERED.run(header()), "report.html");
-    assert_eq!(lanes(&page, 0)[2..], ["open", "go", "bp1", "leaf.position", "gate"]);
+    assert_eq!(lanes(&page, 0)[2..], ["open", "bp1", "go", "leaf.position", "gate"]);
     assert_eq!(
         lanes(&page, 1)[3..],
-        ["controller.open.requested", "open", "go", "bp1", "leaf.position", "gate", "safety"]
+        ["controller.open.requested", "open", "bp1", "go", "leaf.position", "gate", "safety"]
     );
 }
 
