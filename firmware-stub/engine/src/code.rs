@@ -64,12 +64,14 @@ pub enum Op {
 pub enum Call {
     /// A block: its kind, and its first slot.
     Block(u32, Slot),
-    /// A chart.
-    Chart(u32),
+    /// A group of charts and nets.
+    Group(u32),
     /// A filter.
     Filter(u32),
     /// Whatever the embedding program gives this number to, such as a plant part.
     Host(u32),
+    /// A check on the past.
+    Past(u32),
 }
 
 impl Op {

@@ -18,7 +18,6 @@ mod machine;
 mod program;
 mod value;
 
-pub use chart::Chart;
 pub use code::{Call, Code, Op, evaluate};
 pub use fault::FAULT_LENGTH;
 pub use filtering::Stage;

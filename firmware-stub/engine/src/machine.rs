@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::blocks::{BlockKind, block_kind};
-use crate::chart::Evolver;
+use crate::chart::{Reaction, Scan};
 use crate::code::execute;
 use crate::fault::Fault;
 use crate::filter::Resolution;
@@ -12,7 +12,9 @@ use crate::{Call, Clock, Code, InvalidProgram, Nanos, Program, Slot, Type};
 use crate::{flag, reserved, seconds};
 
 /// Comparing the memory costs as much as a small scan, so only one scan in so many does.
-const IDLE_PROBE: u32 = 16;
+const IDLE_PROBE: usize = 16;
+/// A large memory is compared less often still, so that a scan pays for only so many slots.
+const PROBED_SLOTS: usize = 16;
 
 /// A program and its state.
 #[derive(Debug)]
@@ -20,11 +22,13 @@ pub struct Machine {
     program: Program,
     memory: Vec<f64>,
     kinds: Vec<&'static BlockKind>,
-    charts: Vec<Evolver>,
+    groups: Vec<Reaction>,
     filters: Vec<Filtering>,
     event_inputs: Vec<Slot>,
     fault: Fault,
-    scans: u32,
+    scans: usize,
+    /// One less than the power of two that says how often the memory is compared.
+    probe_mask: usize,
     probe: Vec<f64>,
     idle_until: Option<Nanos>,
     deadline: Nanos,
@@ -38,11 +42,13 @@ impl Machine {
         Ok(Self {
             memory: program.memory.clone(),
             kinds: program.block_kinds.iter().filter_map(|name| block_kind(name)).collect(),
-            charts: program.charts.iter().map(Evolver::new).collect(),
+            groups: program.groups.iter().map(Reaction::new).collect(),
             filters: program.filters.iter().map(Filtering::new).collect(),
             event_inputs: events.map(|input| input.slot).collect(),
             fault: Fault::new(),
             scans: 0,
+            probe_mask: (program.memory.len() / PROBED_SLOTS).max(IDLE_PROBE).next_power_of_two()
+                - 1,
             probe: program.memory.clone(),
             idle_until: None,
             deadline: Nanos::MAX,
@@ -91,7 +97,7 @@ impl Machine {
     /// Scans once, with the clock at `now`.
     pub fn scan(&mut self, now: Nanos) {
         self.scans = self.scans.wrapping_add(1);
-        let probing = self.scans.is_multiple_of(IDLE_PROBE) && !self.program.reads_link;
+        let probing = self.scans & self.probe_mask == 0 && !self.program.reads_link;
         if probing {
             self.probe.copy_from_slice(&self.memory);
         }
@@ -110,15 +116,20 @@ impl Machine {
     /// [`Call::Host`] instructions.
     #[inline]
     pub fn run(&mut self, code: Code, clock: &mut Clock, mut host: impl FnMut(u32, &mut [f64])) {
-        let Self { program, memory, kinds, charts, filters, fault, .. } = self;
+        let Self { program, memory, kinds, groups, filters, fault, .. } = self;
         execute::<true>(code.of(&program.code), memory, clock, |call, memory, clock| match call {
             Call::Block(kind, first) => {
                 let kind = kinds[kind as usize];
                 (kind.step)(&mut memory[first as usize..][..kind.size()], clock);
             }
-            Call::Chart(index) => {
-                let chart = &program.charts[index as usize];
-                charts[index as usize].react(chart, &program.code, memory, clock, fault);
+            Call::Group(index) => {
+                let mut scan = Scan { code: &program.code, memory, clock, fault };
+                groups[index as usize].react(&program.groups[index as usize], &mut scan);
+            }
+            Call::Past(index) => {
+                if !program.pasts[index as usize].step(memory, clock) {
+                    fault.raise("history-overflow");
+                }
             }
             Call::Filter(index) => {
                 filters[index as usize].apply(&program.filters[index as usize], memory, fault);

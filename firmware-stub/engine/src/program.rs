@@ -5,8 +5,9 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use crate::blocks::block_kind;
-use crate::{Call, Chart, Code, Nanos, Op, Slot, Stage, Type};
+use crate::blocks::{Past, block_kind};
+use crate::chart::Group;
+use crate::{Call, Code, Nanos, Op, Slot, Stage, Type};
 
 /// The slots that every program begins with.
 pub mod reserved {
@@ -49,8 +50,10 @@ pub struct Program {
     pub reads_link: bool,
     /// The names of the kinds of block that it calls.
     pub block_kinds: Vec<String>,
-    /// Its charts.
-    pub charts: Vec<Chart>,
+    /// Its charts and nets.
+    pub groups: Vec<Group>,
+    /// Its checks on the past.
+    pub pasts: Vec<Past>,
     /// Its filters, first to last.
     pub filters: Vec<Stage>,
 }
@@ -101,7 +104,8 @@ impl Program {
             Op::Call(Call::Block(kind, first)) => kinds.get(kind as usize).is_some_and(|kind| {
                 (first as usize).saturating_add(kind.size()) <= self.memory.len()
             }),
-            Op::Call(Call::Chart(index)) => (index as usize) < self.charts.len(),
+            Op::Call(Call::Group(index)) => (index as usize) < self.groups.len(),
+            Op::Call(Call::Past(index)) => (index as usize) < self.pasts.len(),
             Op::Call(Call::Filter(index)) => (index as usize) < self.filters.len(),
             _ => true,
         };
@@ -110,7 +114,8 @@ impl Program {
             && self.code.iter().all(|op| self.has_slot(op.highest_slot()) && callable(op))
             && self.inputs.iter().chain(&self.statuses).all(|port| self.has_slot(port.slot))
             && self.outputs.iter().all(|o| self.has_slot(o.slot.max(o.request).max(o.present)))
-            && self.charts.iter().all(|chart| chart.fits(self))
+            && self.groups.iter().all(|group| group.fits(self))
+            && self.pasts.iter().all(|past| past.fits(self))
             && self.filters.iter().all(|stage| stage.fits(self));
         if valid { Ok(()) } else { Err(InvalidProgram::OutOfRange) }
     }

@@ -1,4 +1,4 @@
-//! The structure of a chart or a net, for reports and proofs.
+//! The structure of a chart or a net, and what is claimed of it, for reports and proofs.
 
 use dryrig_engine::Slot;
 pub use dryrig_engine::chart::Evolution;
@@ -24,6 +24,8 @@ pub struct Step {
     pub name: String,
     /// Whether it is active at the start.
     pub initial: bool,
+    /// Whether a `final` line says that it may stay active for good.
+    pub is_final: bool,
     /// The slot of that status.
     pub slot: Slot,
     /// Where it is first named.
@@ -52,4 +54,28 @@ pub fn situation(diagrams: &[Diagram], memory: &[f64]) -> String {
     let steps = diagrams.iter().flat_map(|diagram| &diagram.steps);
     let active = steps.filter(|step| memory[step.slot as usize] != 0.0);
     active.map(|step| step.name.as_str()).collect::<Vec<_>>().join(" ")
+}
+
+/// A line of a `verify` body.
+#[derive(Clone, Debug)]
+pub struct Property {
+    /// The line as written.
+    pub text: String,
+    /// Where it is.
+    pub place: Place,
+    /// What it asks of its slot.
+    pub demand: Demand,
+    /// Holds a condition after each scan.
+    pub slot: Slot,
+}
+
+/// What a [`Property`] asks of its condition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Demand {
+    /// Scans in which it is false do not happen.
+    Assumed,
+    /// No scan makes it true.
+    Never,
+    /// Some scan makes it true.
+    Reachable,
 }

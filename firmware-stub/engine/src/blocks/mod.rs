@@ -8,9 +8,12 @@ mod automaton;
 mod chain;
 mod counters;
 mod diagnosis;
+mod interval;
 mod latches;
 mod lists;
 mod measures;
+mod monitors;
+mod past;
 mod pid;
 mod quality;
 mod rules;
@@ -20,6 +23,8 @@ mod statuses;
 mod timers;
 mod window;
 
+pub use interval::INTERVAL;
+pub use past::Past;
 pub use rules::{Bounds, Chain, Violation, broken_rules};
 
 use crate::{Clock, Type};
@@ -56,6 +61,9 @@ pub static BLOCKS: &[&BlockKind] = &[
     &latches::F_TRIG,
     &latches::HOLD,
     &pid::PID,
+    &interval::INTERVAL,
+    &monitors::DUAL_RAIL,
+    &monitors::TWO_OUT_OF_THREE,
 ];
 
 /// The kind called `name`.

@@ -1,6 +1,6 @@
 //! `block NAME: KIND(…)`, for the kinds that the scan engine runs.
 
-use dryrig_engine::blocks::{BLOCKS, BlockKind, block_kind, broken_rules};
+use dryrig_engine::blocks::{BLOCKS, BlockKind, INTERVAL, block_kind, broken_rules};
 use dryrig_engine::{Call, Op, Slot};
 use dryrig_input::{Severity, suggestion};
 
@@ -40,11 +40,15 @@ impl<'a> Compiler<'a> {
         let first = self.builder.slots(kind.size());
         let node = self
             .add_node(&block.name.text, move |compiler| compiler.call_block(block, kind, first));
+        self.nodes[node].arguments = &block.arguments;
         for (field, slot) in kind.results.iter().zip(first + kind.arguments.len() as Slot..) {
             let name = format!("{}.{}", block.name.text, field.name);
             let index = self.add_symbol(name, block.name.span, Role::Derived, Some(field.ty), slot);
             let symbol = &mut self.scope.symbols[index];
             (symbol.node, symbol.labels) = (Some(node), field.labels);
+        }
+        if kind.name == INTERVAL.name {
+            self.declare_interval(&block.name, first);
         }
     }
 

@@ -22,6 +22,8 @@ pub struct Model {
     pub statuses: Vec<Status>,
     /// Its charts and nets. [`crate::diagram::situation`] names their active steps.
     pub diagrams: Vec<crate::diagram::Diagram>,
+    /// The lines of its `verify` bodies.
+    pub properties: Vec<crate::diagram::Property>,
 }
 
 /// What a report needs to know of something that a controller reports.
@@ -113,6 +115,8 @@ impl Face {
         compiler.builder.seal();
         let sources = compiler.sources;
         let diagrams = std::mem::take(&mut compiler.diagrams);
+        let properties = std::mem::take(&mut compiler.properties);
+        let tasks = std::mem::take(&mut compiler.tasks);
         let mut program = compiler.finish(findings)?;
         let port = |s: &Symbol| Some(Port { name: s.name.clone(), ty: s.ty?, slot: s.slot });
         let output = |(s, request): &(Symbol, Slot)| {
@@ -121,7 +125,7 @@ impl Face {
                 ty: s.ty?,
                 slot: s.slot,
                 request: *request,
-                present: reserved::ONE,
+                present: tasks.output_presence(s.slot),
             })
         };
         program.inputs = self.inputs.iter().map(port).collect::<Option<_>>()?;
@@ -130,6 +134,7 @@ impl Face {
         Some(Model {
             program,
             diagrams,
+            properties,
             input_places: self.inputs.iter().map(|symbol| sources.place(symbol.span)).collect(),
             output_places: self
                 .outputs

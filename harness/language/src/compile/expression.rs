@@ -201,7 +201,9 @@ impl Compiler<'_> {
 
     /// The present value of the signal `name`.
     fn read(&mut self, name: &str, span: Span) -> Option<Value> {
-        let value = match self.visible(name).or_else(|| self.declare_on_use(name, span)) {
+        let declare = |compiler: &mut Self| compiler.declare_on_use(name, span);
+        let value = match self.visible(name).or_else(|| self.in_task(None, declare)) {
+            Some(index) if self.follows_charts(index) => return self.read_following(index, span),
             Some(index) => self.read_symbol(index, span)?,
             None => self.built_in(name, span)?,
         };
@@ -214,23 +216,14 @@ impl Compiler<'_> {
         }
         let symbol = &self.scope.symbols[index];
         let (ty, slot) = (symbol.ty?, symbol.slot);
-        Some(match symbol.constant {
+        let value = match symbol.constant {
             Some(value) => self.builder.constant(value, ty),
             None if symbol.role == Role::Stopwatch => {
                 self.builder.compute(None, ty, &[], |to| Op::Since(to, slot))
             }
             None => Value { loose: symbol.loose, ..Value::varying(slot, ty) },
-        })
-    }
-
-    /// Within a chart, an event counts in the first evolution of its scan only.
-    pub(super) fn as_charts_see(&mut self, value: Value) -> Value {
-        match self.events_count {
-            Some(first) if value.ty == Type::Event => {
-                self.builder.compute(None, Type::Event, &[], |to| Op::And(to, value.slot, first))
-            }
-            _ => value,
-        }
+        };
+        Some(self.unless_absent(slot, value))
     }
 
     /// Declares a name that exists as soon as it is read: a fact of the link, or a status of a

@@ -6,6 +6,7 @@ use dryrig_input::suggestion;
 use super::Compiler;
 use super::builder::Value;
 use super::history::HISTORY;
+use super::past::PAST;
 use crate::syntax::{Expr, Name};
 
 /// A function's name, how many arguments it takes, and its type: that of its arguments if `None`.
@@ -50,6 +51,12 @@ impl Compiler<'_> {
         if HISTORY.contains(&name.text.as_str()) {
             return self.history(name, call);
         }
+        if PAST.contains(&name.text.as_str()) {
+            return self.past(name, call);
+        }
+        if name.text == "delay" {
+            return self.step_delay(call);
+        }
         if name.text == "clamp" {
             self.check_count(name, call, 3)?;
             let [value, low, high] = [0, 1, 2].map(|index| self.number(&arguments[index]));
@@ -59,7 +66,12 @@ impl Compiler<'_> {
         }
         let Some(&(_, count, function, ty)) = PURE.iter().find(|(listed, ..)| *listed == name.text)
         else {
-            let known = PURE.iter().map(|(listed, ..)| *listed).chain(HISTORY).chain(["clamp"]);
+            let known = PURE
+                .iter()
+                .map(|(listed, ..)| *listed)
+                .chain(HISTORY)
+                .chain(PAST)
+                .chain(["clamp", "delay"]);
             let remedy = match dryrig_engine::blocks::block_kind(&name.text) {
                 Some(kind) => format!("declare it as `block NAME: {}(…)`", kind.name),
                 None => suggestion(&name.text, known),

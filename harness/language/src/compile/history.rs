@@ -23,6 +23,11 @@ impl Compiler<'_> {
             self.check_count(name, call, 1)?;
         }
         let operand = &call.parts[0];
+        if !["prev", "count"].contains(&name.text.as_str()) && self.moves_within_scan(operand) {
+            let (now, before) =
+                self.evolution_edge(|compiler| compiler.edge_operand(&name.text, operand))?;
+            return Some(self.compare(&name.text, now, before));
+        }
         let value = self.every_scan(|compiler| match name.text.as_str() {
             "prev" => compiler.previous(operand, call.parts.get(1)),
             "count" => compiler.count(operand),
@@ -31,14 +36,22 @@ impl Compiler<'_> {
         Some(self.as_charts_see(value))
     }
 
-    fn edge(&mut self, edge: &str, operand: &Expr) -> Option<Value> {
-        let now = if edge == "change" { self.value(operand)? } else { self.condition(operand)? };
+    pub(super) fn edge(&mut self, edge: &str, operand: &Expr) -> Option<Value> {
+        let now = self.edge_operand(edge, operand)?;
         let before = self.before(now, operand);
-        Some(self.builder.compute(None, Type::Event, &[], |to| match edge {
-            "rise" => Op::AndNot(to, now.slot, before),
-            "fall" => Op::AndNot(to, before, now.slot),
-            _ => Op::Differ(to, now.slot, before),
-        }))
+        Some(self.compare(edge, now.slot, before))
+    }
+
+    fn edge_operand(&mut self, edge: &str, operand: &Expr) -> Option<Value> {
+        if edge == "change" { self.value(operand) } else { self.condition(operand) }
+    }
+
+    fn compare(&mut self, edge: &str, now: Slot, before: Slot) -> Value {
+        self.builder.compute(None, Type::Event, &[], |to| match edge {
+            "rise" => Op::AndNot(to, now, before),
+            "fall" => Op::AndNot(to, before, now),
+            _ => Op::Differ(to, now, before),
+        })
     }
 
     /// The slot that holds what `now`, the value of `operand`, was at the last scan.
@@ -86,7 +99,7 @@ impl Compiler<'_> {
 
     /// A copy of `slot` made before the scan changes it.
     pub(super) fn saved(&mut self, slot: Slot) -> Slot {
-        let copy = self.builder.slot(0.0);
+        let copy = self.builder.slot(self.builder.initial(slot));
         self.builder.prologue.push(Op::Copy(copy, slot));
         copy
     }
@@ -97,7 +110,13 @@ impl Compiler<'_> {
             Some(index) => {
                 let guessed = self.guess_symbol(index, &mut HashSet::new());
                 let ty = guessed.or_else(|| self.guess(initial?, &mut HashSet::new()));
-                Value::varying(self.saved(self.scope.symbols[index].slot), ty.unwrap_or(Type::Bool))
+                let slot = self.scope.symbols[index].slot;
+                self.wanted.extend(self.scope.symbols[index].node);
+                let before = Value::varying(self.saved(slot), ty.unwrap_or(Type::Bool));
+                match self.tasks.presence(slot).map(|present| self.saved(present)) {
+                    Some(was_present) => self.gate(was_present, before),
+                    None => before,
+                }
             }
             None => {
                 let now = self.value(operand)?;
@@ -123,7 +142,9 @@ impl Compiler<'_> {
             Role::State => symbol.node.is_some(),
             _ => false,
         };
-        (computed && symbol.section == self.section).then_some(index)
+        // In a task, the last scan is the task's own, and only what it holds stands still with it.
+        let in_step = self.tasks.holds(symbol.slot);
+        (computed && in_step && symbol.section == self.section).then_some(index)
     }
 
     /// The type that a symbol will have, without compiling its definition.
@@ -155,6 +176,7 @@ impl Compiler<'_> {
             Form::Call(name) => match name.text.as_str() {
                 "rise" | "fall" | "change" => Some(Type::Event),
                 "count" => Some(Type::Int),
+                "once" | "historically" | "since" | "delay" => Some(Type::Bool),
                 name => fixed_type(name).or_else(|| common(&expr.parts)),
             },
             Form::Name(name) => match self.visible(name) {

@@ -20,10 +20,13 @@ mod operator;
 pub(crate) mod options;
 mod order;
 mod part;
+mod past;
 mod plant;
+mod property;
 mod scope;
 mod signal;
 mod steps;
+mod task;
 pub(crate) mod trial;
 
 use std::collections::HashMap;
@@ -51,8 +54,14 @@ struct Compiler<'a> {
     stack: Vec<usize>,
     /// The part of the program that is being compiled.
     section: Section,
-    /// Within a chart's condition, the slot that is true while events count.
-    events_count: Option<Slot>,
+    /// Set within the conditions and actions of charts.
+    evolving: Option<chart::Evolving>,
+    charts: chart::Charts,
+    tasks: task::Tasks,
+    /// The nodes that have to run, though nothing waits for them within a scan.
+    wanted: Vec<usize>,
+    /// The lines of `verify` bodies.
+    properties: Vec<crate::diagram::Property>,
     /// The slot that holds the previous value of a slot, where one has been asked for.
     histories: HashMap<Slot, Slot>,
     /// The structure of the charts and nets.
@@ -74,7 +83,11 @@ impl<'a> Compiler<'a> {
             nodes: Vec::new(),
             stack: Vec::new(),
             section: Section::Model,
-            events_count: None,
+            evolving: None,
+            charts: chart::Charts::default(),
+            tasks: task::Tasks::default(),
+            wanted: Vec::new(),
+            properties: Vec::new(),
             histories: HashMap::new(),
             diagrams: Vec::new(),
             plant: plant::Pieces::default(),
@@ -108,19 +121,27 @@ impl<'a> Compiler<'a> {
     fn declare_file(&mut self, file: &'a File) {
         self.scope.doubt(&file.doubtful);
         self.sound &= file.is_sound;
-        for item in &file.items {
+        self.declare_items(&file.items);
+    }
+
+    /// The first pass over what a file or a task holds.
+    fn declare_items(&mut self, items: &'a [Item]) {
+        for item in items {
             match item {
                 Item::Signal(signal) => self.declare_signal(signal),
                 Item::Block(block) => self.declare_block(block),
                 Item::Hazard(hazard) => self.declare_hazard(hazard),
+                Item::Verify(claims) => self.declare_properties(claims),
                 _ => {}
             }
         }
-        self.declare_charts(file);
+        self.declare_charts(items);
+        self.declare_tasks(items);
     }
 
     /// Hands the problems over, and the program if none is an error.
-    fn finish(self, findings: &mut Findings) -> Option<Program> {
+    fn finish(mut self, findings: &mut Findings) -> Option<Program> {
+        self.attach_delays();
         let broken = self.problems.iter().any(|problem| problem.severity == Severity::Error);
         findings.extend(self.problems.into_iter().map(|problem| self.sources.diagnose(problem)));
         (self.sound && !broken).then_some(self.builder.program)

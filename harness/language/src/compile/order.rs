@@ -5,7 +5,7 @@ use dryrig_engine::{Code, Op};
 use super::Compiler;
 use super::scope::Section;
 use crate::source::Span;
-use crate::syntax::Expr;
+use crate::syntax::{Argument, Expr};
 
 /// The longest chain of definitions that each read the next.
 const DEPTH: usize = 20_000;
@@ -16,7 +16,8 @@ type Work<'a> = Box<dyn FnOnce(&mut Compiler<'a>) + 'a>;
 /// Something that runs once in a scan: a definition, a block, a chart.
 pub(super) struct Node<'a> {
     name: String,
-    section: Section,
+    pub section: Section,
+    task: Option<usize>,
     /// Taken when its compilation begins.
     work: Option<Work<'a>>,
     done: bool,
@@ -24,6 +25,8 @@ pub(super) struct Node<'a> {
     pub holds_state: bool,
     /// For a plain definition, its expression.
     pub formula: Option<&'a Expr>,
+    /// For a block, its arguments.
+    pub arguments: &'a [Argument],
 }
 
 impl<'a> Compiler<'a> {
@@ -32,12 +35,19 @@ impl<'a> Compiler<'a> {
         self.nodes.push(Node {
             name: name.to_owned(),
             section: self.section,
+            task: self.tasks.current,
             work: Some(Box::new(work)),
             done: false,
             holds_state: false,
             formula: None,
+            arguments: &[],
         });
         self.nodes.len() - 1
+    }
+
+    /// Replaces the work of a node that had to be numbered before it was known.
+    pub(super) fn set_work(&mut self, node: usize, work: impl FnOnce(&mut Self) + 'a) {
+        self.nodes[node].work = Some(Box::new(work));
     }
 
     /// Compiles the nodes of `section` that nothing has asked for. Those that hold state go first, so that
@@ -50,10 +60,16 @@ impl<'a> Compiler<'a> {
                 }
             }
         }
+        if section == Section::Model {
+            self.close_section(section);
+        }
     }
 
     /// Makes sure that `node`, which is read at `span`, has been compiled.
     pub(super) fn require(&mut self, node: usize, span: Span) -> Option<()> {
+        if self.stack.is_empty() && self.section == Section::Recipe {
+            self.charts_before(node);
+        }
         let entry = &mut self.nodes[node];
         if self.stack.len() >= DEPTH && entry.work.is_some() {
             let cause = format!("more than {DEPTH} definitions each wait for the next");
@@ -67,8 +83,11 @@ impl<'a> Compiler<'a> {
             };
         };
         let outer = std::mem::replace(&mut self.section, entry.section);
+        let task = entry.task;
         self.stack.push(node);
-        self.every_scan(|compiler| crate::with_stack(|| work(compiler)));
+        self.in_task(task, |compiler| {
+            compiler.every_scan(|compiler| crate::with_stack(|| work(compiler)));
+        });
         self.stack.pop();
         self.section = outer;
         self.nodes[node].done = true;
@@ -93,10 +112,12 @@ impl<'a> Compiler<'a> {
 
     /// Runs what `work` emits at every scan, ahead of the code that is being compiled.
     pub(super) fn every_scan<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.events_count.take();
+        let outer = self.evolving.take();
         let (ops, result) = self.collect(work);
-        self.events_count = outer;
-        self.builder.body(self.section).extend(ops);
+        self.evolving = outer;
+        let running = self.tasks.running().filter(|_| !ops.is_empty());
+        let skip = running.map(|running| Op::SkipUnless(running, ops.len() as u32));
+        self.builder.body(self.section).extend(skip.into_iter().chain(ops));
         result
     }
 
@@ -106,7 +127,8 @@ impl<'a> Compiler<'a> {
         (self.builder.place(ops), result)
     }
 
-    fn collect<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (Vec<Op>, T) {
+    /// What `work` emits, and its result.
+    pub(super) fn collect<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (Vec<Op>, T) {
         let outer = std::mem::take(&mut self.builder.current);
         let result = work(self);
         (std::mem::replace(&mut self.builder.current, outer), result)

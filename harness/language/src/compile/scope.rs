@@ -84,6 +84,8 @@ pub(super) struct Scope {
     /// The names of blocks and charts, which have no value of their own.
     owners: HashMap<String, Span>,
     doubtful: HashSet<String>,
+    /// The symbols that have no definition, and that a chart or a net has to drive.
+    pub valueless: BTreeSet<usize>,
     /// Whether any `controller.NAME` may be read, since the device is not known yet.
     pub open_controller: bool,
 }
@@ -91,6 +93,11 @@ pub(super) struct Scope {
 impl Scope {
     pub fn find(&self, name: &str) -> Option<usize> {
         self.by_name.get(name).copied()
+    }
+
+    /// Gives symbol `index` a second name.
+    pub fn alias(&mut self, name: &str, index: usize) {
+        self.by_name.insert(name.to_owned(), index);
     }
 
     /// Notes names whose declarations were wrong, and have been reported.

@@ -4,7 +4,6 @@ use dryrig_engine::Type;
 
 use super::scope::Section;
 use super::{Compiler, Role};
-use crate::source::Span;
 use crate::syntax::Expr;
 use crate::syntax::declaration::{Declared, Signal};
 
@@ -36,7 +35,8 @@ impl<'a> Compiler<'a> {
                 self.add_node(name, move |compiler| compiler.initialise(index, value));
             }
             (_, Some(value)) => self.attach_formula(index, value),
-            (_, None) => {}
+            (Role::Input, None) => {}
+            (_, None) => drop(self.scope.valueless.insert(index)),
         }
     }
 
@@ -106,15 +106,21 @@ impl<'a> Compiler<'a> {
         value
     }
 
-    /// Complains of the outputs that nothing gives a value.
+    /// Complains of the signals that nothing gives a value.
     pub(super) fn check_driven(&mut self) {
-        let undriven = self.scope.symbols.iter().filter(|symbol| {
-            symbol.role == Role::Output && symbol.node.is_none() && !self.scope.doubts(&symbol.name)
-        });
-        let undriven: Vec<(String, Span)> = undriven.map(|s| (s.name.clone(), s.span)).collect();
-        for (name, span) in undriven {
-            let remedy = format!("write `output {name} = …`, or `in STEP: {name}` in a chart");
-            self.error::<()>(span, format!("nothing drives the output `{name}`"), remedy);
+        for index in self.scope.valueless.clone() {
+            let symbol = self.scope.symbols[index].clone();
+            let name = &symbol.name;
+            if symbol.node.is_none() && !self.scope.doubts(name) {
+                let (keyword, noun) = match symbol.role {
+                    Role::Output => ("output", "the output "),
+                    Role::Sensor => ("sensor", "the sensor "),
+                    _ => ("let", ""),
+                };
+                let remedy =
+                    format!("write `{keyword} {name} = …`, or `in STEP: {name}` in a chart");
+                self.error::<()>(symbol.span, format!("nothing drives {noun}`{name}`"), remedy);
+            }
         }
     }
 }

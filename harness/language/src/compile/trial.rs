@@ -81,6 +81,7 @@ impl Setting<'_> {
         }
         let steps: Vec<_> =
             script.steps.iter().map(|(step, text)| compiler.compile_step(step, text)).collect();
+        compiler.close_section(Section::Recipe);
         let (signals, statuses) = (compiler.recorded(), compiler.statuses());
         let [prologue, plant, watch] = compiler.builder.seal();
         let pieces = std::mem::take(&mut compiler.plant);

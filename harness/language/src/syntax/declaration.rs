@@ -115,6 +115,10 @@ pub fn signals(declared: Declared, input: Input<'_>) -> Parsed<'_, Vec<Signal>> 
         Declared::Output | Declared::Actuator | Declared::Manual => {
             opt(preceded(mark("="), expression)).parse(rest)?
         }
+        // With a type and no value, it is for a chart or a net to drive.
+        Declared::Let | Declared::Sensor if ty.is_some() && mark("=")(rest).is_err() => {
+            (rest, None)
+        }
         _ => preceded(equals(), expression).map(Some).parse(rest)?,
     };
     let signal = |name| Signal { declared, name, ty, value: value.clone() };

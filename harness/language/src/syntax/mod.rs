@@ -6,8 +6,10 @@ pub(crate) mod declaration;
 pub(crate) mod expression;
 pub(crate) mod filter;
 mod lines;
+pub(crate) mod property;
 pub(crate) mod recipe;
 pub(crate) mod step;
+pub(crate) mod task;
 pub(crate) mod token;
 
 use std::collections::BTreeSet;
@@ -58,13 +60,24 @@ impl FileKind {
         match self {
             Self::Plant => &[
                 "actuator", "manual", "sensor", "param", "state", "der", "let", "block", "hazard",
-                "chart",
+                "chart", "net", "task",
             ],
-            Self::Control => &["input", "output", "param", "let", "block", "chart"],
-            Self::Filter => &["input", "output", "param", "observer", "block", "filter"],
-            Self::Recipe => {
-                &["book", "requirement", "input", "let", "block", "procedure", "scenario"]
+            Self::Control => {
+                &["input", "output", "param", "let", "block", "chart", "net", "task", "verify"]
             }
+            Self::Filter => &["input", "output", "param", "observer", "block", "filter"],
+            Self::Recipe => &[
+                "book",
+                "requirement",
+                "input",
+                "let",
+                "block",
+                "chart",
+                "net",
+                "task",
+                "procedure",
+                "scenario",
+            ],
         }
     }
 }
@@ -77,6 +90,8 @@ pub(crate) enum Item {
     Derivative(Derivative),
     Hazard(Hazard),
     Chart(chart::Chart),
+    Task(task::Task),
+    Verify(Vec<(Span, property::Claim)>),
     Filter(filter::Filter),
     Book(Name),
     Requirement(recipe::Requirement),
@@ -161,7 +176,7 @@ fn item<'a>(lines: &mut Lines<'a>, line: Input<'a>, kind: FileKind, items: &mut 
             dryrig_input::closest(&keyword, kind.keywords().iter().copied()).unwrap_or_default()
         }
     };
-    let parsed = keyed(lines, keyword, line, rest);
+    let parsed = keyed(lines, kind, keyword, line, rest);
     if allowed {
         items.extend(parsed);
     } else {
@@ -169,7 +184,13 @@ fn item<'a>(lines: &mut Lines<'a>, line: Input<'a>, kind: FileKind, items: &mut 
     }
 }
 
-fn keyed<'a>(lines: &mut Lines<'a>, keyword: &str, line: Input<'a>, rest: Input<'a>) -> Vec<Item> {
+fn keyed<'a>(
+    lines: &mut Lines<'a>,
+    kind: FileKind,
+    keyword: &str,
+    line: Input<'a>,
+    rest: Input<'a>,
+) -> Vec<Item> {
     let mut declare = |declared| {
         let signals = lines.declare(rest, |input| signals(declared, input)).unwrap_or_default();
         signals.into_iter().map(Item::Signal).collect()
@@ -189,7 +210,9 @@ fn keyed<'a>(lines: &mut Lines<'a>, keyword: &str, line: Input<'a>, rest: Input<
         "hazard" => lines.declare(rest, declaration::hazard).map(Item::Hazard),
         "book" => lines.parse(rest, recipe::quoted).map(Item::Book),
         "requirement" => lines.declare(rest, recipe::requirement).map(Item::Requirement),
-        "chart" => chart::chart(lines, line, rest).map(Item::Chart),
+        "chart" | "net" => chart::chart(lines, line, rest, keyword == "net").map(Item::Chart),
+        "task" => task::task(lines, line, rest, kind).map(Item::Task),
+        "verify" => Some(Item::Verify(property::verify(lines, line, rest))),
         "filter" => filter::filter(lines, line, rest).map(Item::Filter),
         "procedure" => recipe::procedure(lines, line, rest).map(Item::Procedure),
         "scenario" => recipe::scenario(lines, line, rest).map(Item::Scenario),
