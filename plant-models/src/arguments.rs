@@ -61,6 +61,24 @@ impl Argument {
         }
     }
 
+    /// `name` or `name: type`.
+    fn output(&self) -> Option<Output> {
+        let text = self.text()?;
+        let (name, ty) = text.split_once(':').unwrap_or((text, "real"));
+        let ty = match ty.trim() {
+            "bool" => Type::Bool,
+            "event" => Type::Event,
+            "int" => Type::Int,
+            "real" => Type::Real,
+            _ => return None,
+        };
+        let name = name.trim();
+        let valid = name.starts_with(|c: char| !c.is_ascii_digit())
+            && !name
+                .contains(|c: char| c.is_whitespace() || (c.is_ascii_punctuation() && c != '_'));
+        valid.then(|| Output::new(name, ty))
+    }
+
     /// The value of a constant of this type.
     pub(crate) fn constant(&self, ty: Type) -> Option<f64> {
         match (self, ty) {
@@ -84,6 +102,8 @@ pub struct Problem {
     pub remedy: String,
     /// For an unknown argument or kind, the valid names. Otherwise empty.
     pub valid: Vec<String>,
+    /// The bare name that was given where no word will do.
+    pub unknown_word: Option<String>,
 }
 
 /// The values that a number may take.
@@ -143,7 +163,13 @@ impl<'a> Arguments<'a> {
     pub fn problem(&mut self, name: &str, cause: impl Into<String>, remedy: impl Into<String>) {
         let argument = self.has(name).then(|| name.into());
         let (cause, remedy) = (cause.into(), remedy.into());
-        self.problems.push(Problem { argument, cause, remedy, valid: Vec::new() });
+        self.problems.push(Problem {
+            argument,
+            cause,
+            remedy,
+            valid: Vec::new(),
+            unknown_word: None,
+        });
     }
 
     /// Checks a rule between arguments, unless one of them may be a stand-in for a wrong one.
@@ -172,6 +198,9 @@ impl<'a> Arguments<'a> {
         if value.is_none() {
             let cause = format!("`{name}` cannot be {}", given.describe());
             self.problem(name, cause, format!("give {wanted}"));
+            if let (Argument::Word(word), Some(problem)) = (given, self.problems.last_mut()) {
+                problem.unknown_word = Some(word.clone());
+            }
         }
         value
     }
@@ -257,6 +286,33 @@ impl<'a> Arguments<'a> {
         constant
     }
 
+    /// Declares the next input, which may be of any type. A duration counts in seconds.
+    pub fn untyped_input(&mut self, name: &str) {
+        let default =
+            self.optional(name, "a constant, a signal or an expression", |given| match given {
+                Argument::Varying => Some(0.0),
+                Argument::Bool(value) => Some(f64::from(*value)),
+                Argument::Duration(length) => Some(crate::seconds(*length)),
+                other => other.number(),
+            });
+        let default = default.unwrap_or(0.0);
+        self.inputs.push(Input { name: name.into(), ty: Type::Real, default, untyped: true });
+    }
+
+    /// The required argument `outputs`: the results of a part that cannot know its own.
+    pub fn outputs(&mut self) -> Vec<Output> {
+        self.require("outputs");
+        let wanted =
+            r#"a list of names, each real unless typed, such as `["level", "full: bool"]`"#;
+        let outputs = self.optional("outputs", wanted, |given| given.list(Argument::output));
+        let outputs = outputs.unwrap_or_default();
+        let mut taken = std::collections::HashSet::from(["time"]);
+        for Output { name, .. } in outputs.iter().filter(|output| !taken.insert(&output.name)) {
+            self.problem("outputs", format!("the name `{name}` is taken"), "rename the output");
+        }
+        outputs
+    }
+
     /// Declares the next input as a command that is off unless given.
     pub fn command(&mut self, name: &str) {
         self.input(name, Type::Bool, 0.0);
@@ -287,7 +343,13 @@ impl<'a> Arguments<'a> {
             } else {
                 continue;
             };
-            problems.push(Problem { argument: Some(name.clone()), cause, remedy, valid });
+            problems.push(Problem {
+                argument: Some(name.clone()),
+                cause,
+                remedy,
+                valid,
+                unknown_word: None,
+            });
         }
         problems.extend(self.problems);
         problems

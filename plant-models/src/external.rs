@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use crate::arguments::{Arguments, listing};
 use crate::child::{self, Child, printable};
-use crate::{Argument, Output, Part, PartError, Ports, Type, seconds};
+use crate::{Part, PartError, Ports, Type, seconds};
 
 const LONGEST_LINE: u64 = 1 << 20;
 const ONE_LINE: &str = "answer each line with one line, and print anything else to standard error";
@@ -35,52 +35,21 @@ struct External {
     session: Option<Session>,
 }
 
-/// `name` or `name: type`.
-fn output(declaration: &Argument) -> Option<Output> {
-    let text = declaration.text()?;
-    let (name, ty) = text.split_once(':').unwrap_or((text, "real"));
-    let ty = match ty.trim() {
-        "bool" => Type::Bool,
-        "event" => Type::Event,
-        "int" => Type::Int,
-        "real" => Type::Real,
-        _ => return None,
-    };
-    let name = name.trim();
-    let valid = name.starts_with(|c: char| !c.is_ascii_digit())
-        && !name.contains(|c: char| c.is_whitespace() || (c.is_ascii_punctuation() && c != '_'));
-    valid.then(|| Output::new(name, ty))
-}
-
 pub(crate) fn build(arguments: &mut Arguments) -> Box<dyn Part> {
     arguments.require("command");
-    arguments.require("outputs");
     let wanted = r#"the program and its arguments, such as `["python3", "plant.py"]`"#;
     let command = arguments.optional("command", wanted, |given| {
         given.list(|word| word.text().map(String::from)).filter(|words| !words.is_empty())
     });
-    let wanted = r#"a list of names, each real unless typed, such as `["level", "full: bool"]`"#;
-    let outputs = arguments.optional("outputs", wanted, |given| given.list(output));
-    let outputs = outputs.unwrap_or_default();
-    for (index, Output { name, .. }) in outputs.iter().enumerate() {
-        if name == "time" || outputs[..index].iter().any(|other| other.name == *name) {
-            arguments.problem(
-                "outputs",
-                format!("the name `{name}` is taken"),
-                "rename the output",
-            );
-        }
-    }
+    let outputs = arguments.outputs();
     let timeout = child::timeout(arguments);
-    for (name, value) in arguments.others() {
+    for (name, _) in arguments.others() {
         if name == "time" {
             arguments.problem(name, "each line starts with `time` already", "rename this input");
         }
-        let ty = if matches!(value, Argument::Bool(_)) { Type::Bool } else { Type::Real };
-        arguments.input(name, ty, 0.0);
+        arguments.untyped_input(name);
     }
-    let mut ports = arguments.ports(outputs);
-    ports.inputs.iter_mut().for_each(|input| input.untyped = true);
+    let ports = arguments.ports(outputs);
     Box::new(External {
         values: vec![0.0; ports.results.len()],
         ports,
@@ -240,6 +209,13 @@ fn value(text: &str, ty: Type) -> Option<f64> {
 impl Part for External {
     fn ports(&self) -> &Ports {
         &self.ports
+    }
+
+    /// The words of the command that name a file. A bare program is looked for on the path instead.
+    fn files(&self) -> Vec<PathBuf> {
+        let is_bare = self.command.first().is_some_and(|p| Path::new(p).components().count() == 1);
+        let words = self.command.iter().skip(is_bare.into());
+        words.map(|word| self.folder.join(word)).filter(|path| path.is_file()).collect()
     }
 
     fn start(&mut self, _: &Path) -> Result<(), PartError> {

@@ -20,7 +20,7 @@ pub use fmu::serve_fmu;
 pub use integrator::{Divergence, DivergenceKind, Integrator};
 pub use part::{Input, Output, Part, PartError, Ports, Type};
 pub use parts::{build, kinds};
-pub use recording::{Column, Recording};
+pub use recording::{Column, Recording, build_recorded};
 
 /// Nanoseconds as seconds.
 pub(crate) fn seconds(nanoseconds: i64) -> f64 {

@@ -3,7 +3,7 @@
 //! A scenario calls `set` for each `given`, then `start`. Each scan then calls `read` as often as
 //! it likes, integrates the continuous states, if any, and calls `advance` once.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The type of an input or a result. All travel as `f64`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -137,6 +137,11 @@ pub trait Part: Send {
     /// The results.
     fn results(&self) -> &[Output] {
         &self.ports().results
+    }
+
+    /// The files that decide what it does, which count among a run's inputs.
+    fn files(&self) -> Vec<PathBuf> {
+        Vec::new()
     }
 
     /// Gives a settable result, by its index, its initial value. Call it before [`Part::start`].

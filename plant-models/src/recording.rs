@@ -1,8 +1,32 @@
 //! A plant played back from a log. The log's time 0 is the scenario's.
 
+use std::path::Path;
 use std::sync::Arc;
 
-use crate::{Output, Part, PartError, Ports, Type, seconds};
+use crate::arguments::Arguments;
+use crate::{Argument, Output, Part, PartError, Ports, Problem, Type, seconds};
+
+/// Builds the part `recorded`, as [`crate::build`] does the others. `read` gives the log at a path,
+/// with the columns of these outputs.
+pub fn build_recorded(
+    arguments: &[(String, Argument)],
+    folder: &Path,
+    read: impl FnOnce(&Path, &[Output]) -> Result<Recording, PartError>,
+) -> Result<Box<dyn Part>, Vec<Problem>> {
+    let mut arguments = Arguments::new("recorded", arguments, folder);
+    arguments.require("path");
+    let path = arguments.optional("path", "the log's path, in quotes", Argument::text);
+    let outputs = arguments.outputs();
+    let interpolate = arguments.flag("interpolate").unwrap_or(false);
+    let hold_last = arguments.flag("hold_last").unwrap_or(false);
+    let problems = arguments.finish();
+    let Some(path) = path.filter(|_| problems.is_empty()) else { return Err(problems) };
+    let recording = read(&folder.join(path), &outputs).map_err(|PartError { cause, remedy }| {
+        let argument = Some("path".to_owned());
+        vec![Problem { argument, cause, remedy, valid: Vec::new(), unknown_word: None }]
+    })?;
+    Ok(recording.play(interpolate, hold_last))
+}
 
 /// One signal of a log.
 #[derive(Clone, Debug)]
@@ -49,13 +73,15 @@ impl Recording {
     }
 
     /// A part that plays the log. Real columns are interpolated if asked; all others are held.
-    pub fn play(&self, interpolate: bool) -> Box<dyn Part> {
+    /// Going on after the scan that shows the last row is an error, unless `hold_last` is set.
+    pub fn play(&self, interpolate: bool, hold_last: bool) -> Box<dyn Part> {
         let mut player = Player {
             ports: Ports { inputs: Vec::new(), results: self.results.clone() },
             samples: Arc::clone(&self.samples),
             passed: vec![0; self.results.len()],
             values: vec![0.0; self.results.len()],
             interpolate,
+            hold_last,
             left: self.end,
             end: self.end,
         };
@@ -91,6 +117,7 @@ struct Player {
     passed: Vec<usize>,
     values: Vec<f64>,
     interpolate: bool,
+    hold_last: bool,
     /// The time to the last row, negative after it.
     left: i64,
     end: i64,
@@ -125,6 +152,15 @@ impl Part for Player {
     }
 
     fn advance(&mut self, _: &[f64], now: i64, dt: i64) -> Result<(), PartError> {
+        if self.left <= 0 && !self.hold_last {
+            return Err(PartError::new(
+                format!(
+                    "the log ends at {} s, and the scenario is still running",
+                    seconds(self.end)
+                ),
+                "end the scenario by then, or add `hold_last = true` to keep the last values",
+            ));
+        }
         self.seek(now + dt);
         Ok(())
     }

@@ -4,6 +4,7 @@
 //! [`Book`] expands into [`Case`]s, and each compiles, with its plant, to a [`trial::Trial`].
 //! Every stage adds what is wrong to [`Findings`] and goes on as far as it can.
 
+mod attachments;
 mod book;
 mod compile;
 pub mod diagram;

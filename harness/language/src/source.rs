@@ -1,11 +1,14 @@
 //! The text of the files being read, and positions in it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use dryrig_input::{Diagnostic, Place, Severity};
 use dryrig_link::Traces;
+
+use crate::attachments::Attachments;
+use crate::syntax::{Library, Name};
 
 /// A stretch of one file's text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -47,7 +50,13 @@ struct Text {
 /// Every file that has been read for one bench.
 #[derive(Debug, Default)]
 pub struct Sources {
-    files: Vec<Text>,
+    /// Each instance of a user's block has an entry of its own, with the text of the definition.
+    files: Vec<Arc<Text>>,
+    /// The instances that such entries stand for.
+    instances: BTreeMap<u32, Name>,
+    /// What the recipes have included and defined so far.
+    pub(crate) book: Library,
+    pub(crate) attachments: Attachments,
     /// The recorded networks that recipes replay, by the recipes' folders.
     traces: Mutex<BTreeMap<PathBuf, Traces>>,
 }
@@ -56,18 +65,29 @@ impl Sources {
     pub(crate) fn add(&mut self, path: &Path, text: String) -> u32 {
         let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(Text { path: path.to_owned(), text, line_starts });
+        self.files.push(Arc::new(Text { path: path.to_owned(), text, line_starts }));
         self.files.len() as u32 - 1
     }
 
-    /// The files, in the order in which they were read.
+    /// A new number for the file that holds `definition`, under which problems name `instance`.
+    pub(crate) fn add_instance(&mut self, definition: Span, instance: &Name) -> u32 {
+        let file = self.files.len() as u32;
+        self.files.push(Arc::clone(&self.files[definition.file as usize]));
+        self.instances.insert(file, instance.clone());
+        file
+    }
+
+    /// The files, each once: texts in the order in which they were read, then what they name.
     pub fn paths(&self) -> Vec<PathBuf> {
         let traces = self.traces.lock().unwrap_or_else(PoisonError::into_inner);
         let recordings = traces.values().flat_map(Traces::iter).map(|(path, _)| path);
+        let (attached, mut seen) = (self.attachments.paths(), HashSet::new());
         self.files
             .iter()
             .map(|file| file.path.as_path())
             .chain(recordings)
+            .chain(attached.iter().map(PathBuf::as_path))
+            .filter(|path| seen.insert(*path))
             .map(Path::to_owned)
             .collect()
     }
@@ -103,7 +123,10 @@ impl Sources {
         Place { line, ..Place::within(name, &file.text[offset..], start - offset..end - offset) }
     }
 
-    pub(crate) fn diagnose(&self, problem: Problem) -> Diagnostic {
+    pub(crate) fn diagnose(&self, mut problem: Problem) -> Diagnostic {
+        if let Some(Name { text, span }) = self.instances.get(&problem.span.file) {
+            problem.cause += &format!(" (in the block `{text}`, {})", self.place(*span));
+        }
         Diagnostic::error(self.place(problem.span), problem.cause, problem.remedy)
             .with_severity(problem.severity)
     }

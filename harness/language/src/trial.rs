@@ -21,6 +21,10 @@ pub struct Trial {
     pub parts: Vec<PlacedPart>,
     /// The plant's differential equations.
     pub equations: Vec<Equation>,
+    /// The jumps of its states.
+    pub resets: Vec<Reset>,
+    /// The results of arithmetic, in the plant and in the recipe.
+    pub numbers: Vec<Number>,
     /// The plant's hazards.
     pub hazards: Vec<Hazard>,
     /// The sensors and manual inputs, or the columns of a log.
@@ -68,6 +72,28 @@ pub struct Equation {
     pub slope: Slot,
 }
 
+/// A `reset`.
+#[derive(Clone, Debug)]
+pub struct Reset {
+    /// The slot of its condition.
+    pub condition: Slot,
+    /// Whether that is an event, which counts at every scan that has it and never in between.
+    pub on_event: bool,
+    /// The slot of each state, and that of its new value.
+    pub jumps: Vec<(Slot, Slot)>,
+}
+
+/// A number that is worked out, and so can break.
+#[derive(Clone, Debug)]
+pub struct Number {
+    /// Its slot.
+    pub slot: Slot,
+    /// Whether the recipe, rather than the plant, works it out.
+    pub in_recipe: bool,
+    /// Its formula.
+    pub place: Place,
+}
+
 /// Something that must not happen at the plant.
 #[derive(Clone, Debug)]
 pub struct Hazard {
@@ -111,6 +137,8 @@ pub struct Signal {
     pub in_recipe: bool,
     /// Its slot.
     pub slot: Slot,
+    /// Where it is declared.
+    pub place: Place,
     /// Its unit, or nothing.
     pub unit: String,
     /// The meanings of its values, if it is a code.

@@ -190,8 +190,9 @@ impl<'t> Reader<'t> {
         let mut clock = Clock::at(now);
         self.memory.save_previous(&mut clock);
         self.memory.watch(&mut clock);
-        self.probes.check_recipe(&self.memory, now)?;
+        self.memory.check_recipe(now)?;
         self.sequencer.judge(&mut self.memory, &mut clock, 0);
+        self.memory.check_recipe(now)?;
         (self.now, self.deadline, self.scans) = (now, clock.deadline(), self.scans + 1);
         self.probes.sample(now, self.memory.memory(), &mut self.events)
     }

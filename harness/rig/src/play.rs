@@ -149,7 +149,6 @@ impl<'a> Play<'a> {
         self.plant.sense(&mut clock)?;
         self.uplink.prime(&mut self.plant);
         self.plant.watch(&mut clock);
-        self.probes.check_plant(&self.plant, 0)?;
         Ok(port.reset(0, self.uplink.held())?)
     }
 
@@ -228,7 +227,6 @@ impl<'a> Play<'a> {
     fn exchange(&mut self, port: &mut impl Port, clock: &mut Clock) -> Result<bool, Breakdown> {
         let (now, period) = (clock.now(), self.terms.period);
         self.plant.sense(clock)?;
-        self.probes.check_plant(&self.plant, now)?;
         self.uplink.read(&self.plant, clock);
         self.uplink.send(
             (self.scan, now),
@@ -254,7 +252,6 @@ impl<'a> Play<'a> {
         let commands = answer.map(|answer| (&answer.applied[..], self.uplink.newest()));
         self.downlink.send((self.scan, now), commands, &mut self.link.commands, &mut self.events);
         if self.downlink.apply(&mut self.plant, clock)? {
-            self.probes.check_plant(&self.plant, now)?;
             self.uplink.note_late_events(&self.plant);
         }
         self.uplink.show(period, &mut self.plant);
@@ -288,11 +285,12 @@ impl<'a> Play<'a> {
     fn judge(&mut self, port: &mut impl Port, clock: &mut Clock) -> Result<(), Breakdown> {
         let doubt = port.doubt();
         self.plant.watch(clock);
-        self.probes.check_recipe(&self.plant, clock.now())?;
+        self.plant.check_recipe(clock.now())?;
         for hazard in &mut self.hazards {
             hazard.observe(self.plant.memory(), clock, doubt);
         }
         self.sequencer.judge(&mut self.plant, clock, doubt);
+        self.plant.check_recipe(clock.now())?;
         self.listen(port);
         self.completed = self.scan + 1;
         self.probes.sample(clock.now(), self.plant.memory(), &mut self.events)

@@ -6,7 +6,6 @@ use dryrig_ports::Kind;
 use dryrig_record::{self as record, Event, Label, Outcome, Recorder, Run, Signal, SignalType};
 
 use crate::breakdown::Breakdown;
-use crate::plant::Plant;
 
 /// What has happened since the last sample, each with its instant.
 pub(crate) type Events = Vec<(Nanos, Event)>;
@@ -17,8 +16,6 @@ pub(crate) struct Probes {
     /// The statuses that the device reports unasked, by their place in its answer.
     unasked: Vec<usize>,
     values: Vec<f64>,
-    /// The numbers that the plant works out, and those that the recipe does.
-    numbers: [Vec<(Slot, String)>; 2],
 }
 
 fn describe(signal: &trial::Signal) -> Signal {
@@ -74,37 +71,12 @@ impl Probes {
             };
             Signal::new(format!("controller.{}", statuses[at].name), ty, record::Role::Reported)
         }));
-        // A block's result may be infinite on purpose, as the age of a value that never came.
-        let must_be_finite = |signal: &&trial::Signal| match signal.role {
-            _ if signal.ty.is_logical() => false,
-            Role::Derived => !signal.name.contains('.'),
-            role => matches!(role, Role::Manual | Role::Sensor | Role::State),
-        };
         Ok(Self {
             recorder: run.scenario(index, &described)?,
             slots: signals.iter().map(|signal| signal.slot).collect(),
             unasked,
             values: vec![0.0; described.len()],
-            numbers: [false, true].map(|in_recipe| {
-                let numbers = signals
-                    .iter()
-                    .filter(must_be_finite)
-                    .filter(|signal| signal.in_recipe == in_recipe);
-                numbers.map(|signal| (signal.slot, signal.name.clone())).collect()
-            }),
         })
-    }
-
-    /// Makes sure that none of the plant's numbers has broken.
-    #[inline]
-    pub fn check_plant(&self, plant: &Plant, now: Nanos) -> Result<(), Breakdown> {
-        check_numbers(&self.numbers[0], plant, now)
-    }
-
-    /// Makes sure that none of the recipe's has.
-    #[inline]
-    pub fn check_recipe(&self, plant: &Plant, now: Nanos) -> Result<(), Breakdown> {
-        check_numbers(&self.numbers[1], plant, now)
     }
 
     /// Takes the statuses that no recipe reads from an answer.
@@ -138,18 +110,4 @@ impl Probes {
         self.write(events)?;
         Ok(self.recorder.finish(outcome)?)
     }
-}
-
-/// Any comparison with a broken number is quietly false, which could pass for a result.
-#[inline]
-fn check_numbers(numbers: &[(Slot, String)], plant: &Plant, now: Nanos) -> Result<(), Breakdown> {
-    let Some((slot, name)) = numbers.iter().find(|(slot, _)| !plant.get(*slot).is_finite()) else {
-        return Ok(());
-    };
-    let what = if plant.get(*slot).is_nan() { "is not a number" } else { "is infinite" };
-    Err(plant.failure(
-        now,
-        format!("`{name}` {what}"),
-        "check its formula for a division by zero or a root of a negative number",
-    ))
 }

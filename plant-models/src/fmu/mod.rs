@@ -14,7 +14,7 @@ mod wiring;
 
 pub use host::serve_fmu;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -107,6 +107,10 @@ impl Fmu {
 impl Part for Fmu {
     fn ports(&self) -> &Ports {
         &self.ports
+    }
+
+    fn files(&self) -> Vec<PathBuf> {
+        vec![self.archive.path.clone()]
     }
 
     fn set(&mut self, result: usize, value: f64) -> Result<(), PartError> {

@@ -74,6 +74,7 @@ pub fn build(
             cause: format!("there is no part `{kind}`"),
             remedy: format!("use one of {}", listing(&kinds())),
             valid: kinds().into_iter().map(String::from).collect(),
+            unknown_word: None,
         }]);
     };
     let mut arguments = Arguments::new(kind, arguments, folder);

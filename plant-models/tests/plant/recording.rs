@@ -19,7 +19,7 @@ fn a_log_is_held_or_interpolated(#[case] interpolate: bool, #[case] level: [f64;
         column("tick", Type::Event, &[0.0, 1.0, 1.0]),
     ];
     let recording = Recording::new(&[10_000_000, 25_000_000, 50_000_000], columns).unwrap();
-    let mut player = Bench::of(recording.play(interpolate));
+    let mut player = Bench::of(recording.play(interpolate, true));
     for (scan, level) in level.into_iter().enumerate() {
         let (mode, tick) = (if scan < 3 { 1.0 } else { 3.0 }, scan == 3 || scan == 5);
         assert_eq!(player.read(&[]), [level, mode, tick.into(), (scan >= 5).into()]);

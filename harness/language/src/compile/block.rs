@@ -6,7 +6,7 @@ use dryrig_input::{Severity, suggestion};
 
 use super::options::match_arguments;
 use super::scope::Section;
-use super::{Compiler, Role};
+use super::{Compiler, Role, part_kinds};
 use crate::syntax::declaration::Block;
 
 impl<'a> Compiler<'a> {
@@ -15,13 +15,12 @@ impl<'a> Compiler<'a> {
             return;
         }
         let in_plant = self.plant.present && self.section == Section::Model;
-        let is_part =
-            dryrig_plant::kinds().iter().any(|kind| kind.eq_ignore_ascii_case(&block.kind.text));
+        let is_part = part_kinds().iter().any(|kind| kind.eq_ignore_ascii_case(&block.kind.text));
         match block_kind(&block.kind.text) {
             _ if is_part && in_plant => self.plant.declared_parts.push(block),
             Some(kind) => self.declare_instance(block, kind),
             None => {
-                let parts = if in_plant { dryrig_plant::kinds() } else { Vec::new() };
+                let parts = if in_plant { part_kinds() } else { Vec::new() };
                 let remedy = match is_part {
                     true => "it models a machine, so it belongs in the .plant file".to_owned(),
                     false => suggestion(

@@ -102,6 +102,10 @@ impl Face {
         for symbol in scope.symbols.iter().cloned() {
             match symbol.role {
                 Role::Input => self.inputs.push(symbol),
+                // The result of a block of the user's own goes to no actuator by itself.
+                Role::Output if symbol.name.contains('.') => {
+                    self.statuses.push(Symbol { role: Role::Derived, ..symbol })
+                }
                 Role::Output => self.outputs.push((symbol.clone(), symbol.slot)),
                 Role::Derived | Role::Step if symbol.constant.is_none() => {
                     self.statuses.push(symbol)

@@ -82,7 +82,7 @@ impl Compiler<'_> {
                 "check for a division by zero",
             );
         }
-        Some(value)
+        Some(self.note_number(expr, value))
     }
 
     pub(super) fn value(&mut self, expr: &Expr) -> Option<Value> {

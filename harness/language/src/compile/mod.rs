@@ -12,6 +12,7 @@ mod builder;
 mod chart;
 pub(crate) mod control;
 mod disturbance;
+mod equation;
 mod expression;
 mod filter;
 mod function;
@@ -38,6 +39,7 @@ use crate::source::{Findings, Problem, Sources, Span};
 use crate::syntax::{Expr, File, Item};
 use builder::Builder;
 use order::Node;
+pub(crate) use part::part_kinds;
 pub use scope::Role;
 use scope::{Scope, Section};
 
@@ -130,6 +132,7 @@ impl<'a> Compiler<'a> {
             match item {
                 Item::Signal(signal) => self.declare_signal(signal),
                 Item::Block(block) => self.declare_block(block),
+                Item::Instance(name) => drop(self.declare_owner(name)),
                 Item::Hazard(hazard) => self.declare_hazard(hazard),
                 Item::Verify(claims) => self.declare_properties(claims),
                 _ => {}

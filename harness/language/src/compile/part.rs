@@ -13,6 +13,9 @@ use crate::syntax::declaration::Block;
 use crate::syntax::{Expr, Form};
 use crate::trial::PlacedPart;
 
+/// The one part that needs more than its arguments: a reader of logs.
+const RECORDED: &str = "recorded";
+
 fn engine_type(ty: dryrig_plant::Type) -> Type {
     match ty {
         dryrig_plant::Type::Bool => Type::Bool,
@@ -27,6 +30,13 @@ fn written<'b>(block: &'b Block, name: &str) -> Option<&'b crate::syntax::Argume
     block.arguments.iter().find(|argument| argument.name.as_ref().is_some_and(|n| n.text == name))
 }
 
+/// The kinds of block that only a plant may hold.
+pub(crate) fn part_kinds() -> Vec<&'static str> {
+    let mut kinds = dryrig_plant::kinds();
+    kinds.push(RECORDED);
+    kinds
+}
+
 impl<'a> Compiler<'a> {
     /// Builds the parts, now that the parameters that they may read are declared.
     pub(super) fn declare_parts(&mut self) {
@@ -36,6 +46,8 @@ impl<'a> Compiler<'a> {
                 None => self.scope.doubt([&block.name.text]),
             }
         }
+        let reads = (0..self.plant.parts.len() as u32).map(|number| Op::Call(Call::Host(number)));
+        self.builder.body(Section::Model).splice(..0, reads);
     }
 
     fn build_part(&mut self, block: &Block) -> Option<Box<dyn Part>> {
@@ -47,38 +59,40 @@ impl<'a> Compiler<'a> {
         });
         let arguments: Vec<_> = arguments.collect();
         let arguments: Vec<_> = arguments.into_iter().collect::<Option<_>>()?;
-        let folder = self.sources.folder(block.name.span);
-        let problems =
-            match dryrig_plant::build(&block.kind.text.to_lowercase(), &arguments, folder) {
-                Ok(part) => return Some(part),
-                Err(problems) => problems,
-            };
-        for problem in problems {
-            self.part_problem(block, problem);
+        // A path that was handed to a user's block starts from where it was written.
+        let path = written(block, "path").or(written(block, "command"));
+        let folder = self.sources.folder(path.map_or(block.name.span, |path| path.value.span));
+        let built = match block.kind.text.to_lowercase().as_str() {
+            RECORDED => dryrig_plant::build_recorded(&arguments, folder, |path, outputs| {
+                self.sources.attachments.recording(path, outputs)
+            }),
+            kind => dryrig_plant::build(kind, &arguments, folder),
+        };
+        match built {
+            Ok(part) => {
+                self.sources.attachments.note(part.files());
+                Some(part)
+            }
+            Err(problems) => {
+                problems.into_iter().for_each(|problem| self.part_problem(block, problem));
+                None
+            }
         }
-        None
     }
 
     fn part_problem(&mut self, block: &Block, problem: dryrig_plant::Problem) {
         let name = problem.argument.as_deref().unwrap_or_default();
         let argument = written(block, name);
-        if !problem.valid.is_empty() {
+        let value = argument.map_or(block.kind.span, |argument| argument.value.span);
+        if let Some(word) = &problem.unknown_word {
+            // It is more likely a misspelt signal than a wrong word.
+            self.unknown::<()>(word, value);
+        } else if problem.valid.is_empty() {
+            self.error::<()>(value, problem.cause, problem.remedy);
+        } else {
             let remedy = suggestion(name, problem.valid.iter().map(String::as_str));
             self.error::<()>(argument.map_or(block.kind.span, |a| a.span()), problem.cause, remedy);
-            return;
         }
-        // An unknown name is more likely a misspelt signal than a wrong word.
-        let word =
-            argument.and_then(|argument| Some((argument.value.as_name()?, argument.value.span)));
-        match word.filter(|(name, _)| self.is_word(name) && problem.cause.contains("unknown name"))
-        {
-            Some((name, span)) => self.unknown::<()>(name, span),
-            None => self.error(
-                argument.map_or(block.kind.span, |a| a.value.span),
-                problem.cause,
-                problem.remedy,
-            ),
-        };
     }
 
     fn is_word(&self, name: &str) -> bool {
@@ -112,7 +126,6 @@ impl<'a> Compiler<'a> {
         let first = self.builder.slots(inputs.len() + results.len());
         let first_result = first + inputs.len() as Slot;
         let direct = results.iter().any(|result| result.direct);
-        self.builder.body(Section::Model).insert(0, read);
         let counts = (inputs.len(), results.len());
         let node = self.add_node(&block.name.text, move |compiler| {
             compiler.feed_part(block, &inputs, first);
@@ -155,9 +168,11 @@ impl<'a> Compiler<'a> {
             self.builder.set_initial(slot, input.default);
             let varying =
                 written(block, &input.name).filter(|argument| !self.is_constant(&argument.value));
-            if let Some(value) =
-                varying.and_then(|a| self.typed(&a.value, engine_type(input.ty), Some(slot)))
-            {
+            let value = varying.and_then(|argument| match input.untyped {
+                true => self.value_in(&argument.value, Some(slot)),
+                false => self.typed(&argument.value, engine_type(input.ty), Some(slot)),
+            });
+            if let Some(value) = value {
                 self.builder.store(slot, value);
             }
         }

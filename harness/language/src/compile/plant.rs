@@ -1,12 +1,15 @@
-//! What only plants have: equations, hazards, and the wires to a controller.
+//! What only plants have, besides parts and equations: hazards, givens, and a watch on numbers.
 
-use dryrig_engine::{Slot, Type};
+use dryrig_engine::{Op, Slot, Type};
 use dryrig_input::suggestion;
 
+use super::builder::Value;
+use super::function::is_pure;
+use super::scope::Section;
 use super::{Compiler, Role};
-use crate::syntax::declaration::{self, Block, Declared, Derivative};
-use crate::syntax::{Expr, File, Item};
-use crate::trial::{Equation, Hazard, PlacedPart};
+use crate::syntax::declaration::{self, Block};
+use crate::syntax::{Expr, Form};
+use crate::trial::{Equation, Hazard, Number, PlacedPart, Reset};
 
 /// What the compiler gathers of a plant, besides its code.
 #[derive(Default)]
@@ -16,9 +19,13 @@ pub(super) struct Pieces<'a> {
     /// The parts that wait for the parameters to be declared.
     pub declared_parts: Vec<&'a Block>,
     pub parts: Vec<PlacedPart>,
-    /// The results of parts that a scenario may give.
+    /// The states and the results of parts that a scenario may give.
     pub settable: Vec<String>,
     pub equations: Vec<Equation>,
+    pub resets: Vec<Reset>,
+    /// Whether the code runs on the bench, where a broken number is an error.
+    pub checks_numbers: bool,
+    pub numbers: Vec<Number>,
     pub hazards: Vec<Hazard>,
     /// Where a recipe finds `commands.received`, `.produced` and `.acknowledged`.
     pub commands: Option<[Slot; 3]>,
@@ -44,63 +51,27 @@ impl<'a> Compiler<'a> {
         });
     }
 
-    /// Pairs each `state` with its `der`.
-    pub(super) fn declare_equations(&mut self, file: &'a File) {
-        let mut states = Vec::new();
-        let mut derivatives: Vec<&Derivative> = Vec::new();
-        for item in &file.items {
-            match item {
-                Item::Signal(signal) if signal.declared == Declared::State => {
-                    states.push(&signal.name)
-                }
-                Item::Derivative(derivative) => derivatives.push(derivative),
-                _ => {}
-            }
+    /// Notes where a number comes from, so that the run can tell if it breaks.
+    pub(super) fn note_number(&mut self, expr: &Expr, mut value: Value) -> Value {
+        if !self.plant.checks_numbers || value.constant || value.ty.is_logical() {
+            return value;
         }
-        for state in &states {
-            let mut own = derivatives
-                .extract_if(.., |der| der.name.text == state.text)
-                .collect::<Vec<_>>()
-                .into_iter();
-            match own.next() {
-                Some(derivative) => self.declare_equation(derivative),
-                None if self.scope.doubts(&state.text) => {}
-                None => {
-                    let remedy = format!("add `der {} = RATE`, or make it a `param`", state.text);
-                    self.error::<()>(
-                        state.span,
-                        format!("the state `{}` has no `der`", state.text),
-                        remedy,
-                    );
-                }
+        match &expr.form {
+            Form::Binary(_) | Form::Negate => {}
+            Form::Call(name) if is_pure(&name.text) => {}
+            // A device may report a broken number, which matters only where it is read.
+            Form::Name(name) if name.starts_with("controller.") => {
+                let reported = value.slot;
+                value.slot = self.emit(|to| Op::Copy(to, reported));
             }
-            for again in own {
-                let cause = format!("`{}` has a second `der`", state.text);
-                self.error::<()>(again.name.span, cause, "add the two rates in one line");
-            }
+            _ => return value,
         }
-        for stray in derivatives {
-            let name = &stray.name.text;
-            if !self.scope.doubts(name) {
-                let remedy = suggestion(name, states.iter().map(|state| state.text.as_str()));
-                self.error::<()>(stray.name.span, format!("there is no state `{name}`"), remedy);
-            }
-        }
-    }
-
-    fn declare_equation(&mut self, derivative: &'a Derivative) {
-        let Some(index) = self.scope.find(&derivative.name.text) else { return };
-        let state = self.scope.symbols[index].slot;
-        self.add_node(&derivative.name.text, move |compiler| {
-            if let Some(slope) = compiler.number(&derivative.slope) {
-                compiler.plant.equations.push(Equation {
-                    name: derivative.name.text.clone(),
-                    place: compiler.sources.place(derivative.name.span),
-                    state,
-                    slope: slope.slot,
-                });
-            }
+        self.plant.numbers.push(Number {
+            slot: value.slot,
+            in_recipe: self.section == Section::Recipe,
+            place: self.sources.place(expr.span),
         });
+        value
     }
 
     /// Complains of each `given` that nothing in the plant took.
@@ -110,11 +81,10 @@ impl<'a> Compiler<'a> {
             if self.lookup(name, target.span).is_none() {
                 continue;
             }
+            let settable: std::collections::HashSet<_> = self.plant.settable.iter().collect();
             let givable = self.scope.symbols.iter().filter(|symbol| match symbol.role {
                 Role::Param | Role::Manual => true,
-                Role::State => {
-                    !symbol.name.contains('.') || self.plant.settable.contains(&symbol.name)
-                }
+                Role::State => settable.contains(&symbol.name),
                 _ => false,
             });
             let remedy = match givable.map(|symbol| symbol.name.as_str()).collect::<Vec<_>>() {

@@ -7,7 +7,7 @@ use dryrig_input::{closest, suggestion};
 
 use super::Compiler;
 use crate::source::Span;
-use crate::syntax::Name;
+use crate::syntax::{ANY_NAME, Name};
 
 /// Words that begin or are an expression, and so can name nothing.
 const UNUSABLE: [&str; 4] = ["true", "false", "not", "if"];
@@ -108,7 +108,8 @@ impl Scope {
     /// Whether `name` may have been declared by a line that was wrong.
     pub fn doubts(&self, name: &str) -> bool {
         let name = name.strip_prefix("controller.").unwrap_or(name);
-        self.doubtful.contains(name.split('.').next().unwrap_or(name))
+        let owners = name.match_indices('.').map(|(dot, _)| &name[..dot]);
+        owners.chain([name, ANY_NAME]).any(|name| self.doubtful.contains(name))
     }
 }
 

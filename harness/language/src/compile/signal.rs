@@ -12,7 +12,8 @@ impl<'a> Compiler<'a> {
         let (role, ty) = match signal.declared {
             Declared::Input => (Role::Input, signal.ty),
             Declared::Output => (Role::Output, signal.ty),
-            Declared::Let | Declared::Observer => (Role::Derived, signal.ty),
+            Declared::Argument if self.is_given(&signal.name.text) => (Role::Param, signal.ty),
+            Declared::Let | Declared::Observer | Declared::Argument => (Role::Derived, signal.ty),
             Declared::Actuator => (Role::Actuator, signal.ty),
             Declared::Manual => (Role::Manual, signal.ty),
             Declared::Sensor => (Role::Sensor, signal.ty),
@@ -90,6 +91,12 @@ impl<'a> Compiler<'a> {
             (symbol.role != Role::Actuator).then(|| self.take_given(&symbol.name)).flatten();
         let given = given.and_then(|given| self.given_value(given, ty));
         self.builder.set_initial(symbol.slot, given.or(default).unwrap_or(0.0));
+    }
+
+    /// Whether the scenario gives `name`, of its plant, a value.
+    fn is_given(&self, name: &str) -> bool {
+        self.section == Section::Model
+            && self.givens.iter().any(|(target, _)| target.as_name() == Some(name))
     }
 
     /// What the scenario gives `name`, if anything. The last `given` of a name counts.

@@ -59,6 +59,7 @@ impl Setting<'_> {
             Compiler::new(self.sources, self.plant.map_or("", |plant| &plant.name), self.period);
         compiler.problems.clone_from(&script.problems);
         compiler.givens = script.givens.iter().map(|(target, value)| (target, value)).collect();
+        compiler.plant.checks_numbers = true;
         let commands = [(); 3].map(|()| compiler.builder.slot(0.0));
         if let Some(plant) = self.plant {
             (compiler.plant.present, compiler.plant.commands) = (true, Some(commands));
@@ -96,6 +97,8 @@ impl Setting<'_> {
             watch,
             parts,
             equations,
+            resets: pieces.resets,
+            numbers: pieces.numbers,
             hazards,
             inputs,
             actuators,
@@ -212,6 +215,7 @@ impl<'a> Compiler<'a> {
                 role: symbol.role,
                 in_recipe: symbol.section == Section::Recipe,
                 slot: symbol.slot,
+                place: self.sources.place(symbol.span),
                 unit: symbol.unit.clone(),
                 labels: symbol.labels,
             })

@@ -30,6 +30,8 @@ pub enum Declared {
     Sensor,
     Param,
     State,
+    /// A parameter of a block of the user's own, with its argument.
+    Argument,
 }
 
 /// `KEYWORD NAME: TYPE = VALUE`. A line with several names gives one each.

@@ -3,11 +3,16 @@
 
 pub(crate) mod chart;
 pub(crate) mod declaration;
+mod definition;
 pub(crate) mod expression;
 pub(crate) mod filter;
+mod include;
+mod instance;
 mod lines;
 pub(crate) mod property;
 pub(crate) mod recipe;
+mod renaming;
+pub(crate) mod reset;
 pub(crate) mod step;
 pub(crate) mod task;
 pub(crate) mod token;
@@ -20,9 +25,13 @@ use dryrig_input::suggestion;
 use crate::source::{Findings, Problem, Sources, Span};
 use declaration::{Block, Declared, Derivative, Hazard, Signal, signals};
 pub use expression::{Argument, Expr, Form, Operator};
+pub(crate) use include::Library;
 use lines::Lines;
 use token::{Input, must, word};
 pub use token::{Name, Quantity};
+
+/// Among a file's doubtful words, it stands for all: a whole file that it includes is missing.
+pub(crate) const ANY_NAME: &str = "*";
 
 /// The kinds of file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,12 +69,15 @@ impl FileKind {
         match self {
             Self::Plant => &[
                 "actuator", "manual", "sensor", "param", "state", "der", "let", "block", "hazard",
-                "chart", "net", "task",
+                "chart", "net", "task", "reset", "define", "include",
             ],
-            Self::Control => {
-                &["input", "output", "param", "let", "block", "chart", "net", "task", "verify"]
+            Self::Control => &[
+                "input", "output", "param", "let", "block", "chart", "net", "task", "verify",
+                "define", "include",
+            ],
+            Self::Filter => {
+                &["input", "output", "param", "observer", "block", "filter", "define", "include"]
             }
-            Self::Filter => &["input", "output", "param", "observer", "block", "filter"],
             Self::Recipe => &[
                 "book",
                 "requirement",
@@ -77,6 +89,8 @@ impl FileKind {
                 "task",
                 "procedure",
                 "scenario",
+                "define",
+                "include",
             ],
         }
     }
@@ -88,7 +102,13 @@ pub(crate) enum Item {
     Signal(Signal),
     Block(Block),
     Derivative(Derivative),
+    Reset(reset::Reset),
     Hazard(Hazard),
+    /// These two are gone once a file is put together.
+    Include(Name),
+    Definition(definition::Definition),
+    /// All that is left of a block of the user's own kind, besides its lines: its name.
+    Instance(Name),
     Chart(chart::Chart),
     Task(task::Task),
     Verify(Vec<(Span, property::Claim)>),
@@ -131,6 +151,17 @@ impl Sources {
 
     /// Parses `text` as if it were the file at `path`.
     pub fn parse(
+        &mut self,
+        path: &Path,
+        text: String,
+        kind: FileKind,
+        findings: &mut Findings,
+    ) -> File {
+        let file = self.parse_alone(path, text, kind, findings);
+        self.assemble(file, path, kind, findings)
+    }
+
+    fn parse_alone(
         &mut self,
         path: &Path,
         text: String,
@@ -207,6 +238,9 @@ fn keyed<'a>(
         "state" => return declare(Declared::State),
         "block" => lines.declare(rest, declaration::block).map(Item::Block),
         "der" => lines.declare(rest, declaration::derivative).map(Item::Derivative),
+        "reset" => lines.parse(rest, reset::reset).map(Item::Reset),
+        "include" => include::line(lines, rest).map(Item::Include),
+        "define" => definition::definition(lines, line, rest).map(Item::Definition),
         "hazard" => lines.declare(rest, declaration::hazard).map(Item::Hazard),
         "book" => lines.parse(rest, recipe::quoted).map(Item::Book),
         "requirement" => lines.declare(rest, recipe::requirement).map(Item::Requirement),

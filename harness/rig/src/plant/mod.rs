@@ -3,30 +3,33 @@
 //! A scan reads the sensors with the old commands, and judges with the new ones. What has memory
 //! must still step once: if the commands changed, the scan is rolled back and worked out again.
 
+mod dynamics;
+mod numbers;
+
 use std::path::Path;
 
-use dryrig_engine::{Call, Clock, Code, Machine, Nanos, Op, Slot, evaluate, nanos};
+use dryrig_engine::{Call, Clock, Code, Machine, Nanos, Op, Slot, evaluate};
 use dryrig_input::Place;
 use dryrig_language::Role;
-use dryrig_language::trial::{Equation, Formula, PlacedPart, Trial};
-use dryrig_plant::{Divergence, Integrator};
+use dryrig_language::trial::{Formula, PlacedPart, Trial};
 
 use crate::breakdown::Breakdown;
+use dynamics::Dynamics;
+use numbers::Numbers;
 
 pub(crate) struct Plant {
     machine: Machine,
     prologue: Code,
     code: Code,
     watch: Code,
-    parts: Vec<PlacedPart>,
-    equations: Vec<Equation>,
+    dynamics: Dynamics,
+    own_numbers: Numbers,
+    recipe_numbers: Numbers,
     manuals: Vec<Slot>,
     /// Whether its code remembers anything, and so has to be rolled back.
     remembers: bool,
-    /// The memory before the scan; and, while integrating, the memory that trial states go into.
+    /// The memory before the scan.
     spare: Vec<f64>,
-    states: Vec<f64>,
-    integrator: Integrator,
 }
 
 fn read_part(parts: &[PlacedPart], number: u32, memory: &mut [f64]) {
@@ -42,6 +45,8 @@ fn inputs_of<'m>(placed: &PlacedPart, memory: &'m [f64]) -> &'m [f64] {
 impl Plant {
     /// Takes the program and the physics out of `trial`.
     pub fn new(trial: &mut Trial) -> Result<Self, Breakdown> {
+        let (own_numbers, recipe_numbers) = (Numbers::new(trial, false), Numbers::new(trial, true));
+        let dynamics = Dynamics::new(trial);
         let program = std::mem::take(&mut trial.program);
         let stateful = |op: &Op| {
             matches!(op, Op::Previous(..))
@@ -51,18 +56,15 @@ impl Plant {
         let place = Place::file(&program.name);
         let machine = Machine::new(program)
             .map_err(|error| Breakdown::plant(&place, 0, error, "please report this"))?;
-        let (parts, equations) =
-            (std::mem::take(&mut trial.parts), std::mem::take(&mut trial.equations));
-        let states =
-            equations.len() + parts.iter().map(|placed| placed.part.states().len()).sum::<usize>();
         Ok(Self {
             spare: machine.memory().to_vec(),
             machine,
             prologue: trial.prologue,
             code: trial.plant,
             watch: trial.watch,
-            parts,
-            equations,
+            dynamics,
+            own_numbers,
+            recipe_numbers,
             manuals: trial
                 .signals
                 .iter()
@@ -70,14 +72,12 @@ impl Plant {
                 .map(|signal| signal.slot)
                 .collect(),
             remembers,
-            states: vec![0.0; states],
-            integrator: Integrator::new(states),
         })
     }
 
     /// Starts any child process; `host` is the executable that serves FMUs.
     pub fn start(&mut self, host: &Path) -> Result<(), Breakdown> {
-        self.parts.iter_mut().try_for_each(|placed| {
+        self.dynamics.parts.iter_mut().try_for_each(|placed| {
             placed.part.start(host).map_err(|error| part_failure(placed, 0, error))
         })
     }
@@ -151,12 +151,13 @@ impl Plant {
 
     #[inline]
     fn work_out(&mut self, clock: &mut Clock) -> Result<(), Breakdown> {
-        let parts = &self.parts;
+        let parts = &self.dynamics.parts;
         self.machine.clear_fault();
         self.machine.run(self.code, clock, |number, memory| read_part(parts, number, memory));
         match self.machine.fault() {
-            "" => Ok(()),
-            fault => Err(self.failure(
+            "" => self.own_numbers.check(self.machine.memory_mut(), clock.now()),
+            fault => Err(Breakdown::plant(
+                &Place::file(&self.machine.program().name),
                 clock.now(),
                 format!("the plant reports `{fault}`"),
                 "correct its chart",
@@ -164,9 +165,10 @@ impl Plant {
         }
     }
 
-    /// Something is wrong with the plant as a whole.
-    pub fn failure(&self, time: Nanos, cause: String, remedy: &str) -> Breakdown {
-        Breakdown::plant(&Place::file(&self.machine.program().name), time, cause, remedy)
+    /// Makes sure that nothing that the recipe has worked out since the last call is broken.
+    #[inline]
+    pub fn check_recipe(&mut self, now: Nanos) -> Result<(), Breakdown> {
+        self.recipe_numbers.check(self.machine.memory_mut(), now)
     }
 
     /// Works out what the recipe follows.
@@ -185,11 +187,9 @@ impl Plant {
     /// Moves from `now` to the next scan.
     #[inline]
     pub fn advance(&mut self, now: Nanos, period: Nanos) -> Result<(), Breakdown> {
-        if !self.states.is_empty() {
-            self.integrate(now, period).map_err(|divergence| self.diverged(divergence))?;
-        }
+        self.dynamics.advance(&mut self.machine, now, period)?;
         let memory = self.machine.memory();
-        self.parts.iter_mut().try_for_each(|placed| {
+        self.dynamics.parts.iter_mut().try_for_each(|placed| {
             let inputs = inputs_of(placed, memory);
             placed
                 .part
@@ -200,65 +200,7 @@ impl Plant {
 
     /// Whether advancing would change nothing, however long for.
     pub fn at_rest(&self) -> bool {
-        self.equations.iter().all(|equation| self.get(equation.slope) == 0.0)
-            && self.parts.iter().all(|placed| placed.part.at_rest(inputs_of(placed, self.memory())))
-    }
-
-    /// Integrates the equations and the parts' states as one system.
-    fn integrate(&mut self, now: Nanos, period: Nanos) -> Result<(), Divergence> {
-        let Self { machine, code, parts, equations, spare, states, integrator, .. } = self;
-        let own = equations.iter().map(|equation| machine.get(equation.state));
-        let of_parts = parts.iter().flat_map(|placed| placed.part.states()).copied();
-        states.iter_mut().zip(own.chain(of_parts)).for_each(|(state, value)| *state = value);
-        spare.copy_from_slice(machine.memory());
-        integrator.advance(states, now, period, |elapsed, trial, slopes| {
-            scatter(trial, equations, parts, spare);
-            machine.try_on(*code, spare, now + nanos(elapsed), |number, memory| {
-                read_part(parts, number, memory)
-            });
-            let (own, mut rest) = slopes.split_at_mut(equations.len());
-            own.iter_mut()
-                .zip(&*equations)
-                .for_each(|(slope, equation)| *slope = spare[equation.slope as usize]);
-            for placed in &*parts {
-                let slopes = rest.split_off_mut(..placed.part.states().len()).unwrap_or_default();
-                placed.part.slopes(inputs_of(placed, spare), slopes);
-            }
-        })?;
-        scatter(states, equations, parts, machine.memory_mut());
-        Ok(())
-    }
-
-    fn diverged(&self, divergence: Divergence) -> Breakdown {
-        let own = self.equations.iter().map(|equation| (equation.name.clone(), &equation.place));
-        let of_parts = self.parts.iter().flat_map(|placed| {
-            let name = move |state| {
-                (format!("{}.{}", placed.name, placed.part.state_name(state)), &placed.place)
-            };
-            (0..placed.part.states().len()).map(name)
-        });
-        let remedy = "check its equation for a division by zero, a root of a negative number or a wrong sign";
-        match own.chain(of_parts).nth(divergence.variable) {
-            Some((name, place)) => Breakdown::plant(
-                place,
-                divergence.time,
-                format!("`{name}` {}", divergence.kind),
-                remedy,
-            ),
-            None => self.failure(divergence.time, divergence.to_string(), remedy),
-        }
-    }
-}
-
-/// Hands each of `states` to the equation or the part that it belongs to.
-fn scatter(states: &[f64], equations: &[Equation], parts: &mut [PlacedPart], memory: &mut [f64]) {
-    let (own, mut rest) = states.split_at(equations.len());
-    own.iter()
-        .zip(equations)
-        .for_each(|(&value, equation)| memory[equation.state as usize] = value);
-    for placed in parts {
-        let states = placed.part.states_mut();
-        states.copy_from_slice(rest.split_off(..states.len()).unwrap_or_default());
+        self.dynamics.at_rest(self.memory())
     }
 }
 
