@@ -38,6 +38,8 @@ pub struct Connection {
     pub rts: Option<bool>,
     /// Whether the adapter sends back all that is written, as two-wire RS-485 does.
     pub echo: bool,
+    /// Whether each line of the line protocol ends with a checksum.
+    pub checksum: bool,
     /// The modem line that is pulsed to restart the controller.
     pub reset_line: Option<ResetLine>,
     /// The length of that pulse.
@@ -156,6 +158,7 @@ impl Connection {
         "dtr",
         "rts",
         "echo",
+        "checksum",
         "reset_line",
         "reset_pulse",
         "reset_command",

@@ -26,7 +26,7 @@ impl SettingError {
 }
 
 impl Connection {
-    /// Lists all that is wrong. `has_program` tells whether the target has `control` or `filter`.
+    /// Lists all that is wrong. `has_program` tells whether the target has `control`.
     pub fn validate(&self, has_program: bool) -> Vec<SettingError> {
         let mut errors = Vec::new();
         let mut refuse = |wrong: bool, key: &str, cause: &str, remedy: &str| {
@@ -62,7 +62,7 @@ impl Connection {
             has_program && !wire,
             "protocol",
             "a program can only be downloaded over the wire protocol",
-            "remove `control` and `filter`, or use `protocol = \"wire\"`",
+            "remove `control`, or use `protocol = \"wire\"`",
         );
         refuse(
             !reachable && !has_program && !self.is_modbus(),
@@ -92,6 +92,12 @@ impl Connection {
             "time",
             "Modbus carries no clock, so it cannot run in lockstep",
             "remove `time`",
+        );
+        refuse(
+            self.checksum && self.protocol != Protocol::Line,
+            "checksum",
+            "`checksum` is for the line protocol",
+            "remove it: the other protocols have their own",
         );
         refuse(
             self.reset_command.is_some() && !reachable && wire,

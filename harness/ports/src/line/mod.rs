@@ -3,6 +3,7 @@
 //! Answers need carry no number, so staying in step rests on there never being one that nobody
 //! asked for. That is checked before every scan, and with a short wait now and then.
 
+mod checksum;
 mod lines;
 mod syntax;
 
@@ -84,13 +85,19 @@ pub(crate) fn connect(
     Ok(Box::new(controller))
 }
 
+/// The present line, if it is an answer and has any checksum that it should.
+fn answer<'l>(lines: &'l Lines, connection: &Connection, wiring: &Wiring) -> Option<&'l str> {
+    let line = if connection.checksum { checksum::open(lines.line())? } else { lines.line() };
+    syntax::as_answer(line, wiring)
+}
+
 impl LineController {
     fn try_out(&mut self) -> Result<(), PortError> {
         if self.connection.names_device() {
             self.shake_hands()?;
         }
         self.ask(0)?;
-        let first = syntax::as_answer(self.lines.line(), &self.wiring).unwrap_or_default();
+        let first = answer(&self.lines, &self.connection, &self.wiring).unwrap_or_default();
         self.layout = Layout::new(first, &self.wiring, &mut self.description);
         self.unreported = self.layout.unreported_requests();
         self.read_answer(0)?;
@@ -105,23 +112,30 @@ impl LineController {
         };
         syntax::write_scan(&mut self.request, time, &self.wiring.inputs, &self.latch.values);
         self.latch.clear_events();
+        if self.connection.checksum {
+            checksum::seal(&mut self.request);
+        }
         let start = Instant::now();
         self.lines.stream()?.write(self.request.as_bytes(), start + patience)?;
         while self.lines.advance(start + patience)? {
-            if syntax::as_answer(self.lines.line(), &self.wiring).is_some() {
+            if answer(&self.lines, &self.connection, &self.wiring).is_some() {
                 if self.scans > 0 {
                     self.slowest = self.slowest.max(start.elapsed());
                 }
                 self.scans = self.scans.checked_add(1).unwrap_or(1);
                 return Ok(());
             }
-            self.lines.print(&mut self.console);
+            self.print()?;
             if start.elapsed() >= patience {
                 break;
             }
         }
         let example = self.wiring.outputs.iter().take(4).map(|output| format!("{}=0", output.name));
-        let example = example.collect::<Vec<_>>().join(" ");
+        let mut example = example.collect::<Vec<_>>().join(" ") + "\n";
+        if self.connection.checksum {
+            checksum::seal(&mut example);
+        }
+        let example = example.trim_end();
         Err(self.silence(
             patience,
             &format!("answer each line with one like `{example}`, and flush it"),
@@ -129,7 +143,7 @@ impl LineController {
     }
 
     fn read_answer(&mut self, time: i64) -> Result<(), PortError> {
-        let line = syntax::as_answer(self.lines.line(), &self.wiring).unwrap_or_default();
+        let line = answer(&self.lines, &self.connection, &self.wiring).unwrap_or_default();
         if self.layout.read(line, time, &self.lines.name)? && !self.warned {
             self.console.push(b"[names that the first answer lacked are not recorded] ");
             self.lines.print(&mut self.console);
@@ -144,9 +158,9 @@ impl LineController {
     fn expect_quiet(&mut self, pause: Duration) -> Result<(), PortError> {
         let start = Instant::now();
         while self.lines.advance(start + pause)? {
-            self.lines.print(&mut self.console);
+            self.print()?;
             let name = &self.lines.name;
-            if syntax::as_answer(self.lines.line(), &self.wiring).is_some() {
+            if answer(&self.lines, &self.connection, &self.wiring).is_some() {
                 let cause = format!(
                     "{name} gave more answers than it had scans{}",
                     self.console.last_words()
@@ -158,6 +172,17 @@ impl LineController {
                 let cause = format!("{name} prints without end{}", self.console.last_words());
                 return Err(PortError::new(PortErrorKind::Protocol, cause, "have it print less"));
             }
+        }
+        Ok(())
+    }
+
+    /// Keeps the present line as console output. It may be that of a controller that has just booted.
+    fn print(&mut self) -> Result<(), PortError> {
+        self.lines.print(&mut self.console);
+        if self.scans > 0 && self.lines.line().ends_with(b"ready=0") {
+            let cause = format!("{} restarted in mid-scenario", self.lines.name);
+            let remedy = "look for a watchdog, a crash or a dip in the supply";
+            return Err(PortError::new(PortErrorKind::Rebooted, cause, remedy));
         }
         Ok(())
     }
@@ -174,7 +199,7 @@ impl LineController {
         let mut number = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |now| now.subsec_micros());
         while Instant::now() < deadline {
             number += 1;
-            match self.greet(number % 30_000, deadline.min(Instant::now() + patience)) {
+            match self.greet(number % 29_999 + 1, deadline.min(Instant::now() + patience)) {
                 Ok(true) => return Ok(()),
                 Ok(false) => patience = (2 * patience).min(self.connection.answer_timeout()),
                 Err(error) if error.kind == PortErrorKind::Lost => {
@@ -244,10 +269,22 @@ impl Controller for LineController {
         Ok(())
     }
 
-    /// A line has no checksum by which a damaged one could be told, so it counts as lost.
+    /// Without a checksum a damaged line could not be told from a sound one, so it counts as lost.
     fn deliver(&mut self, image: Image<'_>, flipped_bit: Option<u32>) -> Result<(), PortError> {
-        if flipped_bit.is_none() {
-            self.latch.merge(image.values);
+        match flipped_bit {
+            None => _ = self.latch.merge(image.values),
+            Some(bit) if self.connection.checksum => {
+                syntax::write_scan(
+                    &mut self.request,
+                    image.produced,
+                    &self.wiring.inputs,
+                    image.values,
+                );
+                checksum::seal(&mut self.request);
+                let deadline = Instant::now() + self.connection.answer_timeout();
+                self.lines.stream()?.write(&checksum::damage(&self.request, bit), deadline)?;
+            }
+            Some(_) => {}
         }
         Ok(())
     }

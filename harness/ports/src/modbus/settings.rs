@@ -24,6 +24,8 @@ pub struct Settings {
     /// How long that bit stays set: 100 ms by default.
     #[serde(deserialize_with = "duration")]
     pub reset_hold: Option<Duration>,
+    /// A bit that the harness sets, and that the PLC loses when it boots.
+    pub witness_coil: Option<String>,
     /// When a PLC that is the client writes its outputs; cyclically by default.
     pub writes: Option<Writes>,
     /// Where each signal lives. A request's name is `requested.` and its actuator's.
@@ -54,8 +56,16 @@ pub enum Writes {
 
 impl Settings {
     /// These keys, for spelling hints.
-    pub const KEYS: &[&str] =
-        &["role", "unit", "word_order", "reset_coil", "reset_hold", "writes", "map"];
+    pub const KEYS: &[&str] = &[
+        "role",
+        "unit",
+        "word_order",
+        "reset_coil",
+        "reset_hold",
+        "witness_coil",
+        "writes",
+        "map",
+    ];
 
     pub(super) fn unit(&self) -> u8 {
         self.unit.unwrap_or(1)
@@ -107,6 +117,7 @@ pub(crate) fn validate(connection: &Connection) -> Vec<SettingError> {
             settings.word_order.is_some(),
             settings.reset_coil.is_some(),
             settings.reset_hold.is_some(),
+            settings.witness_coil.is_some(),
             settings.writes.is_some(),
             !settings.map.is_empty(),
         ];
@@ -118,9 +129,10 @@ pub(crate) fn validate(connection: &Connection) -> Vec<SettingError> {
     }
     let mut errors = check_keys(connection);
     let reset = settings.reset_coil.iter().map(|text| ("reset_coil".to_owned(), text));
+    let witness = settings.witness_coil.iter().map(|text| ("witness_coil".to_owned(), text));
     let entries = settings.map.iter().map(|(name, text)| (format!("map.{name}"), text));
     let mut placed = Vec::<(String, Point)>::new();
-    for (key, text) in entries.chain(reset) {
+    for (key, text) in entries.chain(reset).chain(witness) {
         match settings.point(&key, text) {
             Err(error) => errors.push(error),
             Ok(point) => {
@@ -179,6 +191,17 @@ fn check_keys(connection: &Connection) -> Vec<SettingError> {
             "writes",
             "`writes` is for the harness as server",
             "remove it, or add `role = \"server\"`",
+        ),
+        (
+            settings.witness_coil.as_ref().is_some_and(|text| {
+                settings.is_server()
+                    || settings
+                        .point("", text)
+                        .is_ok_and(|point| !point.address.table.is_writable())
+            }),
+            "witness_coil",
+            "the harness cannot write this witness",
+            "give a `coil` or a `holding` register, with the harness as client",
         ),
         (
             settings.reset_hold.is_some() && settings.reset_coil.is_none(),

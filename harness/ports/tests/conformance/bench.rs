@@ -13,7 +13,8 @@ pub const PEER: &str = env!("CARGO_BIN_EXE_dryrig-test-peer");
 pub const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 pub const MIRROR_SKETCH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/conformance/mirror.c");
 
-const MAP: &str = "[map]
+const MAP: &str = "witness_coil = 'holding 5'
+    [map]
     b = 'holding 0'
     n = 'holding 1 i16'
     x = 'holding 2 f32 high-first'
@@ -29,6 +30,8 @@ pub enum Device {
     RustKit,
     CKit,
     Line,
+    /// With checksums, and a word at boot.
+    SummedLine,
     ModbusRtu,
     ModbusTcp,
 }
@@ -40,6 +43,7 @@ impl Device {
             Self::Stub => vec![PEER.into(), "stub".into()],
             Self::RustKit => vec![PEER.into(), "kit".into()],
             Self::CKit => vec![C_KIT.get_or_init(|| build_mirror("mirror", "")).clone()],
+            Self::SummedLine => vec![PEER.into(), "line".into(), "summed".into()],
             _ => vec![PEER.into(), self.protocol().into()],
         }
     }
@@ -47,7 +51,7 @@ impl Device {
     pub fn protocol(self) -> &'static str {
         match self {
             Self::Stub | Self::RustKit | Self::CKit => "wire",
-            Self::Line => "line",
+            Self::Line | Self::SummedLine => "line",
             Self::ModbusRtu => "modbus-rtu",
             Self::ModbusTcp => "modbus-tcp",
         }
@@ -59,7 +63,11 @@ impl Device {
     }
 
     pub fn connect_to(self, keys: &str, wiring: &Wiring) -> Result<Box<dyn Controller>, PortError> {
-        let map = if self.protocol().starts_with("modbus") { MAP } else { "" };
+        let map = match self {
+            Self::ModbusRtu | Self::ModbusTcp => MAP,
+            Self::SummedLine => "checksum = true",
+            _ => "",
+        };
         let keys = format!("protocol = '{}'\n{keys}\n{map}", self.protocol());
         connect(&keys, (self == Self::Stub).then(mirror::program).as_ref(), wiring)
     }

@@ -1,6 +1,6 @@
 //! Whatever goes wrong between harness and device, an answer is right or there is an error.
 
-use dryrig_ports::{Controller, Kind, PortErrorKind};
+use dryrig_ports::{Controller, Image, Kind, PortErrorKind};
 use rstest::rstest;
 
 use crate::bench::{Device, failure};
@@ -47,8 +47,13 @@ suite!(wire: [Stub, RustKit, CKit] on [Pty, Tcp, Streams]:
     a_reboot_is_an_error_of_its_scenario_alone,
 );
 
-// The other protocols promise less. None has a session by which to tell a reboot, and lines and
-// Modbus TCP have no checksum by which to tell a flipped bit.
+// Plain lines have no checksum and do not announce a boot; Modbus TCP leaves flipped bits to TCP.
+suite!(summed_line: [SummedLine] on [Pty, Tcp, Streams]:
+    flipped_bits_give_no_wrong_answer,
+    a_reboot_is_an_error_of_its_scenario_alone,
+    a_damaged_image_reaches_the_device,
+);
+
 suite!(line: [Line] on [Pty, Tcp, Streams]:
     boot_noise_is_kept_as_console_output,
     a_previous_runs_output_gives_no_wrong_answer,
@@ -63,9 +68,14 @@ suite!(modbus_rtu: [ModbusRtu] on [Pty, Tcp]:
     flipped_bits_give_no_wrong_answer,
     lost_frames_give_no_wrong_answer,
     an_echo_gives_no_wrong_answer,
+    a_reboot_is_an_error_of_its_scenario_alone,
+    a_damaged_image_reaches_the_device,
 );
 
 suite!(modbus_tcp: [ModbusTcp] on [Tcp]:
+    boot_noise_gives_no_wrong_answer,
+    a_previous_runs_output_gives_no_wrong_answer,
+    a_reboot_is_an_error_of_its_scenario_alone,
     lost_frames_give_no_wrong_answer,
     an_echo_gives_no_wrong_answer,
 );
@@ -132,6 +142,24 @@ impl Rig {
         self.survives(Fault::Once(BOOT_NOISE.into()), 5);
     }
 
+    fn boot_noise_gives_no_wrong_answer(&self) {
+        self.is_never_wrong(Fault::Once(BOOT_NOISE.into()));
+    }
+
+    fn a_damaged_image_reaches_the_device(&self) {
+        let mut controller = self.connect(PATIENT);
+        Scenario::start(&mut *controller, 0).unwrap().run(3).unwrap();
+        let held = controller.scan(0).unwrap().applied.clone();
+        let values = vec![1.0; mirror::wiring().inputs.len()];
+        for bit in [3, 9, 22] {
+            let image = Image { sequence: 9, produced: 0, acknowledged: 0, values: &values };
+            controller.deliver(image, Some(bit)).unwrap();
+            assert_eq!(controller.scan(0).unwrap().applied, held);
+        }
+        let dropped = controller.take_console().unwrap_or_default().matches("dropped").count();
+        assert_eq!(dropped, if self.device == Device::SummedLine { 3 } else { 0 });
+    }
+
     fn a_previous_runs_output_answers_nothing(&self) {
         assert_eq!(self.survives(Fault::Always(self.previous_run()), 5), "");
     }
@@ -154,7 +182,7 @@ impl Rig {
     }
 
     fn split_frames_are_joined(&self) {
-        assert_eq!(self.survives(Fault::Split, 3), "");
+        assert_eq!(self.survives(Fault::Split, 3).replace("ready=0\n", ""), "");
     }
 
     fn frames_merged_with_text_are_parted(&self) {

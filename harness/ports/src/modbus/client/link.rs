@@ -5,6 +5,7 @@
 //! plainly come and gone, damaged or busy, earns another try.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicU16, Ordering};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
@@ -19,6 +20,17 @@ use crate::{Connection, PortError, PortErrorKind, Protocol};
 const TRIES: u32 = 3;
 /// USB adapters hold bytes back, so a shorter silence does not show that a reply is over.
 const ADAPTER_DELAY: Duration = Duration::from_millis(40);
+
+/// A number that differs from one connection to the next, in this run and across runs. A gateway
+/// may still hold replies to an earlier one, which must not answer ours.
+fn first_transaction() -> u16 {
+    static OFFSET: AtomicU16 = AtomicU16::new(0);
+    // About a fifth of the range, and odd so that it comes round to every value.
+    const STRIDE: u16 = 12_347;
+    OFFSET
+        .fetch_add(STRIDE, Ordering::Relaxed)
+        .wrapping_add((std::process::id() as u16).wrapping_mul(STRIDE))
+}
 
 enum Heard {
     Reply(Vec<u8>),
@@ -58,7 +70,7 @@ impl Link {
             silence: (connection.protocol == Protocol::ModbusRtu)
                 .then(|| frame::rtu_silence(connection)),
             unit: connection.modbus.unit(),
-            transaction: 0,
+            transaction: first_transaction(),
             buffer: Vec::new(),
             heard: Instant::now(),
             received: 0,
@@ -75,6 +87,26 @@ impl Link {
 
     pub fn write(&mut self, block: Block, memory: &Memory) -> Result<(), PortError> {
         self.call(&Request::write(block, memory), "write", block).map(drop)
+    }
+
+    /// Sends a write whose CRC fails. The bit is among the last three bytes, so that the PLC still
+    /// finds the frame's end. Over TCP nothing is sent, as the network would drop it.
+    pub fn write_damaged(
+        &mut self,
+        block: Block,
+        memory: &Memory,
+        bit: u32,
+    ) -> Result<(), PortError> {
+        let Some(silence) = self.silence else { return Ok(()) };
+        let deadline = Instant::now() + self.patience;
+        self.await_silence(silence, deadline)?;
+        let mut frame = frame::rtu(self.unit, &Request::write(block, memory).bytes);
+        let at = frame.len() - 1 - (bit / 8 % 3) as usize;
+        frame[at] ^= 1 << (bit % 8);
+        self.stream.write(&frame, deadline)?;
+        self.heard = Instant::now();
+        // The gap between frames lasts three and a half characters.
+        self.await_silence(silence * (frame.len() as u32 / 3 + 1) + ADAPTER_DELAY, deadline)
     }
 
     /// Leaves a failure behind, so that nothing from before it can pass for a reply.

@@ -10,7 +10,7 @@ pub(super) use link::Link;
 
 use super::layout::Layout;
 use super::pdu::Block;
-use super::point::Memory;
+use super::point::{Memory, Point};
 use crate::{Answer, Connection, Controller, Description, Image, PortError, PortErrorKind};
 
 pub(super) struct Client {
@@ -20,6 +20,10 @@ pub(super) struct Client {
     memory: Memory,
     writes: Vec<Block>,
     reads: Vec<Block>,
+    /// The bit that shows whether the PLC has booted since the last reset.
+    witness: Option<Point>,
+    /// The bit to invert in a write that precedes the next exchange.
+    flipped_bit: Option<u32>,
     /// The failure that the link has yet to recover from.
     failure: Option<PortError>,
 }
@@ -30,6 +34,7 @@ impl Client {
         let mut writes = Block::cover(layout.supplied.iter().map(|entry| entry.point), true);
         // The reset bit goes last, so that the program restarts on inputs that are already right.
         writes.sort_by_key(|block| block.cells().any(|cell| Some(cell) == layout.reset_address()));
+        let settings = &connection.modbus;
         let mut client = Self {
             connection: connection.clone(),
             link: Link::open(connection, base)?,
@@ -37,6 +42,8 @@ impl Client {
             reads: Block::cover(layout.collected.iter().map(|entry| entry.point), false),
             layout,
             memory: Memory::new(),
+            witness: settings.witness_coil.as_ref().and_then(|text| settings.point("", text).ok()),
+            flipped_bit: None,
             failure: None,
         };
         client.await_boot(Self::read_outputs)?;
@@ -75,6 +82,33 @@ impl Client {
     fn read_outputs(&mut self) -> Result<(), PortError> {
         self.reads.iter().try_for_each(|block| self.link.read(*block, &mut self.memory))
     }
+
+    fn set_witness(&mut self) -> Result<(), PortError> {
+        let Some(witness) = self.witness else { return Ok(()) };
+        witness.store(1.0, &mut self.memory);
+        Block::cover(std::iter::once(witness), true)
+            .into_iter()
+            .try_for_each(|block| self.link.write(block, &self.memory))
+    }
+
+    fn exchange(&mut self) -> Result<(), PortError> {
+        if let (Some(bit), Some(block)) = (self.flipped_bit.take(), self.writes.first()) {
+            self.link.write_damaged(*block, &self.memory, bit)?;
+        }
+        self.write_inputs()?;
+        self.read_outputs()?;
+        // It is read last, so that no output of a PLC that has booted gets through.
+        let Some(witness) = self.witness else { return Ok(()) };
+        for block in Block::cover(std::iter::once(witness), false) {
+            self.link.read(block, &mut self.memory)?;
+        }
+        if witness.load(&self.memory) != 0.0 {
+            return Ok(());
+        }
+        let cause = format!("the PLC restarted in mid-scenario: it has lost {}", witness.address);
+        let remedy = "look for a watchdog or a dip in the supply; its program must leave `witness_coil` alone";
+        Err(PortError::new(PortErrorKind::Rebooted, cause, remedy))
+    }
 }
 
 impl Controller for Client {
@@ -102,21 +136,23 @@ impl Controller for Client {
             self.layout.store(false, &mut self.memory)?;
             self.attempt(Self::write_inputs)?;
         }
-        Ok(())
+        self.flipped_bit = None;
+        self.attempt(Self::set_witness)
     }
 
-    /// A PLC drops a frame whose check fails, so a damaged image is a lost one.
+    /// A damaged image changes no input, and sends the PLC a write that it has to drop.
     fn deliver(&mut self, image: Image<'_>, flipped_bit: Option<u32>) -> Result<(), PortError> {
         if flipped_bit.is_none() {
             self.layout.latch.merge(image.values);
         }
+        self.flipped_bit = flipped_bit.or(self.flipped_bit);
         Ok(())
     }
 
     fn scan(&mut self, _: i64) -> Result<&Answer, PortError> {
         self.layout.store(false, &mut self.memory)?;
         self.layout.latch.clear_events();
-        self.attempt(|client| client.write_inputs().and_then(|()| client.read_outputs()))?;
+        self.attempt(Self::exchange)?;
         self.layout.load(&self.memory)
     }
 

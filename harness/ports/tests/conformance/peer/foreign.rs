@@ -1,20 +1,35 @@
 //! The mirror as a line program and as a Modbus server, sharing no code with the harness.
 
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, Read, Write};
 
-pub fn line() -> io::Result<()> {
+pub fn line(summed: bool) -> io::Result<()> {
+    let sum = |text: &str| format!(" sum={}", text.bytes().map(u32::from).sum::<u32>() % 256);
     let mut scans = 0;
-    for line in io::stdin().lines() {
-        let line = line?;
+    if summed {
+        writeln!(io::stdout(), "ready=0")?;
+    }
+    for line in io::stdin().lock().split(b'\n') {
+        let line = String::from_utf8_lossy(&line?).into_owned();
         let value = |name: &str| -> Option<f64> {
             line.split(' ').find_map(|pair| pair.strip_prefix(name)?.parse().ok())
         };
         if let Some(number) = value("reset=") {
             scans = 0;
             writeln!(io::stdout(), "ready={number}")?;
+        } else if summed
+            && line
+                .rsplit_once(" sum=")
+                .is_none_or(|(text, _)| line != format!("{text}{}", sum(text)))
+        {
+            writeln!(io::stdout(), "dropped")?;
         } else if let [Some(b), Some(n), Some(x)] = ["b=", "n=", "x="].map(value) {
             scans += 1;
-            writeln!(io::stdout(), "on={b} less={} same={x} scans={scans}", n - 1.0)?;
+            let answer = format!("on={b} less={} same={x} scans={scans}", n - 1.0);
+            writeln!(
+                io::stdout(),
+                "{answer}{}",
+                if summed { sum(&answer) } else { String::new() }
+            )?;
         }
     }
     Ok(())
@@ -29,6 +44,10 @@ impl Plc {
     fn serve(&mut self, request: &[u8]) -> Vec<u8> {
         let word = |at: usize| u16::from_be_bytes([request[at], request[at + 1]]);
         let (first, count, before) = (usize::from(word(1)), usize::from(word(3)), self.0[1]);
+        if request[0] == 6 {
+            self.0[first] = word(3);
+            return request[..5].to_vec();
+        }
         if request[0] == 3 {
             let words = self.0[first..first + count].iter().flat_map(|word| word.to_be_bytes());
             return [3, 2 * count as u8].into_iter().chain(words).collect();
@@ -65,8 +84,8 @@ pub fn modbus_rtu() -> io::Result<()> {
     let (mut plc, mut heard) = (Plc::default(), Vec::new());
     for byte in io::stdin().lock().bytes() {
         heard.push(byte?);
-        // The only requests are a read, and a write of the four input registers.
-        let frames = [(3, 8), (16, 17)].into_iter().filter_map(|(function, length)| {
+        // The only requests are a read, and a write of the witness or of the four input registers.
+        let frames = [(3, 8), (6, 8), (16, 17)].into_iter().filter_map(|(function, length)| {
             Some(&heard[heard.len().checked_sub(length)?..]).filter(|f| f[..2] == [1, function])
         });
         if let Some(frame) = frames.into_iter().find(|frame| crc(frame) == 0) {

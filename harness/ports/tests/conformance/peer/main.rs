@@ -63,7 +63,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     match arguments[0].as_str() {
         "stub" => dryrig_ports::serve_stub()?,
         "kit" => dryrig_ports::serve(Kit::<Mirror, 11>::device::<64>())?,
-        "line" => foreign::line()?,
+        "line" => foreign::line(arguments.len() > 1)?,
         "modbus-rtu" => foreign::modbus_rtu()?,
         "modbus-tcp" => foreign::modbus_tcp()?,
         "relay" => {
