@@ -4,6 +4,7 @@
 //! Budgets count work, not time, so the outcome is the same on every machine.
 
 mod circuit;
+pub mod explore;
 pub mod filter;
 mod generate;
 mod sedma;

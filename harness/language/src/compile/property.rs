@@ -62,7 +62,7 @@ impl<'a> Compiler<'a> {
         };
         let active = self.read_symbol(index, step.span)?.slot;
         let since = self.scope.symbols[watch].slot;
-        let length = (time - self.builder.program.period + 1).max(0);
+        let length = time - time % self.builder.program.period.max(1);
         let length = self.builder.constant(length as f64, Type::Int).slot;
         let over = self.emit(|to| Op::Elapsed(to, since, length));
         Some(Value::varying(self.emit(|to| Op::And(to, over, active)), Type::Bool))
