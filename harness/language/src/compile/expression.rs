@@ -13,16 +13,10 @@ const LONGEST: Nanos = 3650 * 86_400 * 1_000_000_000;
 
 /// Whether `controller.FIELD` tells of any fault, or of one of a kind that controllers report.
 fn is_fault(field: &str) -> bool {
-    let kinds = [
-        "unstable",
-        "unexpected_change",
-        "watchdog",
-        "conflict",
-        "unsafe_marking",
-        "infeasible",
-        "cycle",
-    ];
-    field == "fault" || field.strip_prefix("fault.").is_some_and(|kind| kinds.contains(&kind))
+    let of_charts = dryrig_engine::chart::FAULT_CODES[1..].iter().map(|(_, kind)| *kind);
+    let mut kinds = of_charts.chain(["history-overflow", "infeasible", "cycle"]);
+    let is_kind = |kind: &str| kinds.any(|known| known.replace('-', "_") == kind);
+    field == "fault" || field.strip_prefix("fault.").is_some_and(is_kind)
 }
 
 /// A type as a message names it.
