@@ -8,7 +8,7 @@ use crate::source::{Findings, Problem, Sources};
 use crate::sweep::{Binding, CASES, Swept, points};
 use crate::syntax::recipe::{Procedure, Scenario};
 use crate::syntax::step::Verb;
-use crate::syntax::{File, Item, Name};
+use crate::syntax::{Expr, File, Item, Name};
 
 /// The recipes of a bench. They share their names, as if they were one file.
 #[derive(Debug, Default)]
@@ -35,6 +35,8 @@ pub struct Case {
     /// The requirements that it covers.
     pub covers: Vec<String>,
     pub(crate) bindings: Vec<(String, Binding)>,
+    /// Initial values from outside the book, which overrule its own.
+    pub(crate) givens: Vec<(Expr, Expr)>,
 }
 
 impl Case {
@@ -175,6 +177,7 @@ impl Book {
             title: scenario.title.clone(),
             covers,
             bindings: Vec::new(),
+            givens: Vec::new(),
         }];
         for step in self.chain(scenario)?.into_iter().flat_map(|earlier| &earlier.steps) {
             let Verb::Sweep(name, values) = &step.verb else { continue };

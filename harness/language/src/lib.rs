@@ -13,6 +13,7 @@ mod source;
 mod sweep;
 pub mod syntax;
 pub mod trial;
+mod variant;
 
 pub use book::{Book, Case};
 pub use compile::Role;
@@ -23,6 +24,7 @@ pub use source::{Findings, Sources, Span};
 pub use sweep::Swept;
 pub use syntax::declaration::type_name;
 pub use syntax::{File, FileKind};
+pub use variant::Defect;
 
 /// Runs `work` with room on the stack, so that depth is bounded by our limits and not a thread's.
 fn with_stack<T>(work: impl FnOnce() -> T) -> T {

@@ -90,7 +90,7 @@ impl Script {
         writer.script.columns.conditions.extend(after);
         writer.write_own(&scenario.steps, &bindings);
         let Writer { mut script, used, .. } = writer;
-        script.givens.extend(swept);
+        script.givens.extend(swept.into_iter().chain(case.givens.iter().cloned()));
         for name in variables.into_iter().filter(|name| !used.contains(&name.text)) {
             if book.files.iter().all(|file| file.is_sound) {
                 let remedy = format!("use it in a step, such as `given X = {}`", name.text);

@@ -59,10 +59,17 @@ pub struct Sources {
     pub(crate) attachments: Attachments,
     /// The recorded networks that recipes replay, by the recipes' folders.
     traces: Mutex<BTreeMap<PathBuf, Traces>>,
+    /// A text to take in the place of a file's own.
+    stand_in: Option<(PathBuf, String)>,
 }
 
 impl Sources {
+    pub(crate) fn with_stand_in(path: &Path, text: String) -> Self {
+        Self { stand_in: Some((path.to_owned(), text)), ..Self::default() }
+    }
+
     pub(crate) fn add(&mut self, path: &Path, text: String) -> u32 {
+        let text = self.stand_in.take_if(|(of, _)| of == path).map_or(text, |(_, text)| text);
         let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
         self.files.push(Arc::new(Text { path: path.to_owned(), text, line_starts }));
@@ -108,9 +115,14 @@ impl Sources {
         &self.whole(span.file)[span.start as usize..span.end as usize]
     }
 
+    /// The file that holds `span`.
+    pub(crate) fn path(&self, span: Span) -> &Path {
+        &self.files[span.file as usize].path
+    }
+
     /// The folder that paths written at `span` are relative to.
     pub(crate) fn folder(&self, span: Span) -> &Path {
-        self.files[span.file as usize].path.parent().unwrap_or(Path::new(""))
+        self.path(span).parent().unwrap_or(Path::new(""))
     }
 
     /// The file, line and column of `span`.

@@ -28,6 +28,9 @@ pub struct Header {
     pub period: i64,
     /// The seed of every random stream.
     pub seed: u64,
+    /// How many consecutive seeds each scenario is played with, from that one, if not it alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seeds: Option<u64>,
     /// Every file that the run read.
     pub inputs: Vec<Input>,
     /// The book's requirements.

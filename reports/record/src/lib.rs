@@ -5,6 +5,7 @@
 //! complete only once its [`Outcome`] is on disk, so that whatever stops a run early reads back as
 //! an error. Every instant and duration is in nanoseconds of scenario time.
 
+mod campaign;
 mod chunk;
 mod error;
 mod event;
@@ -18,6 +19,7 @@ mod recorder;
 mod run;
 mod signal;
 
+pub use campaign::{Cause, Margin, Mutant, Mutation, Point, Range, Seeds, Shrunk, Unit};
 pub use error::Error;
 pub use event::{
     Correction, Corrector, Direction, Event, Fate, Frame, Loss, OutputChange, RuleRef, Timeliness,

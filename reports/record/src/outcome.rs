@@ -75,6 +75,9 @@ pub struct Outcome {
     pub warnings: Vec<String>,
     /// The checks, in the book's order.
     pub checks: Vec<Check>,
+    /// How the scenario fared over many seeds, of which this is the worst run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seeds: Option<crate::Seeds>,
 }
 
 /// How well the harness kept real time.

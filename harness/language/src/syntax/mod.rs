@@ -161,7 +161,7 @@ impl Sources {
         self.assemble(file, path, kind, findings)
     }
 
-    fn parse_alone(
+    pub(crate) fn parse_alone(
         &mut self,
         path: &Path,
         text: String,
