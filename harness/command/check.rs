@@ -3,18 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use dryrig_input::{Diagnostic, Place, Severity};
+use dryrig_input::{Diagnostic, Place, Severity, printable};
 use dryrig_language::{
     Book, FileKind, Findings, Model, Setting, Sources, compile_control, compile_filter,
 };
 use dryrig_record::Verdict;
 use dryrig_rig::{Audit, Bench, Setup};
 
+use crate::consistency::{self, Proofs};
 use crate::failure::{Ended, Status};
 use crate::terminal::{complain, say};
 
 /// The scan period of a file that is taken without a bench, and of a log without times.
-const PERIOD: i64 = 10_000_000;
+pub const PERIOD: i64 = 10_000_000;
 
 /// Loads a bench or one file, and runs the static checks
 #[derive(Args)]
@@ -25,11 +26,13 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Ended {
     let (path, mut findings) = (&arguments.path, Findings::default());
+    let mut proofs = Proofs::default();
     let summary = match FileKind::of(path).filter(|_| !path.is_dir()) {
-        None => bench(path, &mut findings),
+        None => bench(path, &mut proofs, &mut findings),
         Some(FileKind::Plant) => plant(path, &mut findings),
-        Some(FileKind::Recipe) => recipe(path, &mut findings),
-        Some(FileKind::Control | FileKind::Filter) => model(path, &mut findings).map(|model| {
+        Some(FileKind::Recipe) => recipe(path, &mut proofs, &mut findings),
+        Some(FileKind::Filter) => filter(path, &mut proofs, &mut findings),
+        Some(FileKind::Control) => model(path, &mut findings).map(|model| {
             format!(
                 "{}, {}",
                 count(model.program.inputs.len(), "input"),
@@ -41,8 +44,12 @@ pub fn run(arguments: &Arguments) -> Ended {
         return Err(findings.into());
     };
     findings.iter().for_each(|finding| complain(format_args!("{finding}\n")));
+    proofs.summaries.iter().for_each(|summary| say(printable(summary)));
     if findings.has(Severity::Failure) {
         return Ok(Verdict::Fail.into());
+    }
+    if proofs.exhausted {
+        return Ok(Verdict::Inconclusive.into());
     }
     say(format_args!("{}: ok ({summary})", path.display()));
     Ok(Status::PASS)
@@ -71,11 +78,19 @@ pub fn model(path: &Path, findings: &mut Findings) -> Option<Model> {
     }
 }
 
-fn bench(path: &Path, findings: &mut Findings) -> Option<String> {
+fn filter(path: &Path, proofs: &mut Proofs, findings: &mut Findings) -> Option<String> {
+    let file = consistency::load(path, findings)?;
+    proofs.add(&file, findings);
+    let (inputs, outputs) = (file.model.program.inputs.len(), file.model.program.outputs.len());
+    Some(format!("{}, {}", count(inputs - outputs, "input"), count(outputs, "output")))
+}
+
+fn bench(path: &Path, proofs: &mut Proofs, findings: &mut Findings) -> Option<String> {
     let targets = Bench::load(path, findings)?.targets().to_vec();
     let (total, mut cases) = (targets.len(), None);
     for target in targets {
         let setup = Setup::new(Bench::load(path, findings)?, target, findings);
+        setup.iter().flat_map(Setup::filters).for_each(|file| proofs.add(file, findings));
         cases = setup.map(|setup| setup.cases().len());
     }
     Some(format!("{}, {}", count(cases?, "run"), count(total, "target")))
@@ -90,6 +105,7 @@ fn plant(path: &Path, findings: &mut Findings) -> Option<String> {
         book: &Book::default(),
         controller: None,
         requests: false,
+        readings: &[],
         period: PERIOD,
     };
     let trial = setting.declarations(findings)?;
@@ -101,10 +117,10 @@ fn plant(path: &Path, findings: &mut Findings) -> Option<String> {
 }
 
 /// A recipe is checked with the bench beside it, or by itself if it declares a log's columns.
-fn recipe(path: &Path, findings: &mut Findings) -> Option<String> {
+fn recipe(path: &Path, proofs: &mut Proofs, findings: &mut Findings) -> Option<String> {
     let beside = path.with_file_name("bench.toml");
     if Bench::load(&beside, &mut Findings::default()).is_some_and(|bench| bench.reads(path)) {
-        return bench(&beside, findings);
+        return bench(&beside, proofs, findings);
     }
     let mut sources = Sources::default();
     let file = sources.load(path, FileKind::Recipe, findings)?;

@@ -2,9 +2,12 @@
 
 mod check;
 mod compare;
+mod consistency;
 mod export;
 mod failure;
 mod folder;
+mod generate;
+mod import;
 mod init;
 mod judge;
 mod log;
@@ -16,7 +19,9 @@ mod replay;
 mod report;
 mod run;
 mod selection;
+mod sufficiency;
 mod terminal;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -43,6 +48,9 @@ enum Command {
     Export(export::Arguments),
     Compare(compare::Arguments),
     Merge(merge::Arguments),
+    Verify(verify::Arguments),
+    Generate(generate::Arguments),
+    Import(import::Arguments),
     Probe(probe::Arguments),
     /// Lists the serial ports, with their USB identity
     Ports,
@@ -65,6 +73,9 @@ fn main() -> ExitCode {
         Command::Export(arguments) => export::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
         Command::Merge(arguments) => merge::run(&arguments),
+        Command::Verify(arguments) => verify::run(&arguments),
+        Command::Generate(arguments) => generate::run(&arguments),
+        Command::Import(arguments) => import::run(&arguments),
         Command::Probe(arguments) => probe::run(&arguments),
         Command::Ports => ports::run(),
         Command::Stub => dryrig_ports::serve_stub().map(|()| Status::PASS).map_err(Failure::bench),

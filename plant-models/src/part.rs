@@ -166,6 +166,17 @@ pub trait Part: Send {
     /// Whether no number of scans with these inputs would change a state or a result.
     fn at_rest(&self, inputs: &[f64]) -> bool;
 
+    /// Adds its whole state to `state`, for a proof that visits every one. Only a part whose results
+    /// never follow its inputs within a scan, and that takes no notice of `now`, may answer true.
+    fn save(&self, _state: &mut Vec<u64>) -> bool {
+        false
+    }
+
+    /// Goes back to the saved state at the head of `state`, and gives the rest.
+    fn restore<'s>(&mut self, state: &'s [u64]) -> &'s [u64] {
+        state
+    }
+
     /// The continuous states, which the caller integrates. Their number never changes.
     fn states(&self) -> &[f64] {
         &[]

@@ -63,6 +63,7 @@ pub(crate) fn bind(identity: &str, table: &[Entry], wiring: &Wiring) -> Result<B
             problems.add(|| format!("it declares `{name}` twice"));
         }
         description.reports_requests |= entry.role == Role::Filtered;
+        description.requests.extend((entry.role == Role::Filtered).then(|| name.to_owned()));
         match (entry.role, inputs.get(name), actuators.get(name)) {
             (Role::Input, Some(&at), _) => {
                 problems.check_kind(entry, wiring.inputs[at].kind);

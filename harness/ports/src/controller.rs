@@ -52,6 +52,8 @@ pub struct Description {
     pub ignored_inputs: Vec<String>,
     /// Whether [`Answer::requested`] holds its requests, rather than a copy of what it applied.
     pub reports_requests: bool,
+    /// The actuators whose requests a foreign controller reports.
+    pub requests: Vec<String>,
     /// What the user should know of this connection, such as a missing way to reset.
     pub warnings: Vec<String>,
 }

@@ -79,6 +79,7 @@ impl Audit {
             book: &self.book,
             controller: None,
             requests: false,
+            readings: &[],
             period: 0,
         }
     }

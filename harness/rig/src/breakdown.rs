@@ -13,6 +13,8 @@ pub(crate) enum Breakdown {
     Plant(Diagnostic),
     #[error("the bench's files have changed since they were checked:\n{0}")]
     Files(String),
+    #[error("{0}")]
+    Unjudgeable(String),
     #[error("the record cannot be written: {0}; free some space, or choose another `--out`")]
     Record(#[from] dryrig_record::Error),
     #[error("the run was stopped before this scenario ended")]
@@ -40,7 +42,7 @@ impl Breakdown {
             Self::Port(error) => {
                 !matches!(error.kind, PortErrorKind::Rebooted | PortErrorKind::Protocol)
             }
-            Self::Plant(_) => false,
+            Self::Plant(_) | Self::Unjudgeable(_) => false,
             Self::Files(_) | Self::Record(_) | Self::Stopped => true,
         }
     }

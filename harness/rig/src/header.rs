@@ -10,7 +10,7 @@ use dryrig_record::{
 };
 use sha2::{Digest, Sha256};
 
-use crate::Setup;
+use crate::{FilterFile, Setup};
 
 impl Setup {
     /// The header of a run of the cases at `indices`.
@@ -32,6 +32,7 @@ impl Setup {
             },
             period: bench.period(),
             seed,
+            rules: self.filters().flat_map(FilterFile::described).collect(),
             charts: diagrams.iter().map(chart).collect(),
             ..header
         }

@@ -22,11 +22,13 @@ mod replay;
 mod runner;
 mod sequencer;
 mod stimuli;
+mod sufficiency;
 mod transit;
 mod uplink;
 
 pub use audit::{Audit, AuditError};
-pub use bench::{Bench, Setup, Target};
+pub use bench::{Bench, FilterFile, Setup, Target};
 pub use handshake::Handshake;
 pub use replay::{ReplayError, replay};
 pub use runner::RunOptions;
+pub use sufficiency::{Obstacle, Sufficiency, Trace};

@@ -20,7 +20,7 @@ use crate::breakdown::Breakdown;
 use crate::downlink::Downlink;
 use crate::idle::Idleness;
 use crate::judge::fault::{FaultWatch, is_fault_status};
-use crate::judge::filter::FilterWatch;
+use crate::judge::filter::{FilterWatch, Guard, Moment};
 use crate::judge::hazard::HazardWatch;
 use crate::plant::Plant;
 use crate::port::Port;
@@ -55,7 +55,8 @@ pub(crate) struct Play<'a> {
     sequencer: Sequencer<'a>,
     hazards: Vec<HazardWatch>,
     faults: FaultWatch,
-    pub filter: Option<FilterWatch>,
+    pub filter: Option<FilterWatch<'a>>,
+    pub guard: Option<Guard<'a>>,
     probes: Probes,
     events: Events,
     /// Where each status that the recipe can read is, in an answer and in memory.
@@ -95,6 +96,7 @@ impl<'a> Play<'a> {
             hazards: trial.hazards.iter().cloned().map(HazardWatch::new).collect(),
             faults: FaultWatch::new(&derived),
             filter: None,
+            guard: None,
             events: Vec::new(),
             statuses: reported
                 .iter()
@@ -236,6 +238,7 @@ impl<'a> Play<'a> {
             &mut self.events,
         )?;
         let stub_time = self.link.stub_time(now);
+        let moment = Moment { device: stub_time, doubt: port.doubt() };
         let answer = port.scan(stub_time)?;
         if let Some(index) =
             answer.and_then(|answer| answer.applied.iter().position(|value| !value.is_finite()))
@@ -251,17 +254,29 @@ impl<'a> Play<'a> {
         }
         let commands = answer.map(|answer| (&answer.applied[..], self.uplink.newest()));
         self.downlink.send((self.scan, now), commands, &mut self.link.commands, &mut self.events);
-        if self.downlink.apply(&mut self.plant, clock)? {
+        let commanded = match &mut self.guard {
+            Some(guard) => {
+                guard.apply(&mut self.downlink, &mut self.plant, clock, &mut self.events)?
+            }
+            None => self.downlink.apply(&mut self.plant, clock)?,
+        };
+        if commanded {
             self.uplink.note_late_events(&self.plant);
         }
         self.uplink.show(period, &mut self.plant);
         self.downlink.show(period, &mut self.plant);
         if let Some(answer) = answer {
-            self.show(answer, now);
             if let Some(filter) = &mut self.filter {
-                filter.observe(self.plant.memory(), now, &mut self.events);
-                clock.keep_awake();
+                filter.observe(
+                    (answer, moment),
+                    &mut self.uplink,
+                    &mut self.plant,
+                    clock,
+                    &mut self.events,
+                );
+                self.faults.filter_at_fault = filter.is_at_fault();
             }
+            self.show(answer, now);
         }
         Ok(true)
     }
@@ -336,8 +351,12 @@ impl<'a> Play<'a> {
         self.downlink.close(&mut self.events);
         let mut checks = self.sequencer.finish(end, complete);
         checks.extend(self.hazards.iter().map(|hazard| hazard.finish(end, complete)));
-        checks
-            .extend(self.filter.iter_mut().flat_map(|filter| filter.finish(end, &mut self.events)));
+        if let Some(filter) = &mut self.filter {
+            checks.extend(filter.finish(&checks, (end, complete), &mut self.events));
+        }
+        if let Some(guard) = &mut self.guard {
+            checks.extend(guard.finish(&checks, (end, complete), &mut self.events));
+        }
         checks.extend(self.faults.finish());
         let mut outcome = crate::judge::outcome(checks, breakdown.map(Breakdown::to_string));
         (outcome.end, outcome.scans) = (end, self.completed);

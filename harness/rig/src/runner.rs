@@ -10,7 +10,7 @@ use dryrig_record::{Outcome, Run};
 
 use crate::Setup;
 use crate::breakdown::Breakdown;
-use crate::judge::filter::FilterWatch;
+use crate::judge::filter::{FilterWatch, Guard};
 use crate::plant::Plant;
 use crate::play::{Play, Terms};
 use crate::port::Lockstep;
@@ -111,19 +111,23 @@ impl Worker<'_> {
         let mut findings = Findings::default();
         let trial = self.setup.setting().trial(case, &mut findings);
         let mut trial = trial.ok_or_else(|| Breakdown::Files(findings.to_string()))?;
+        let (mut filter, guard) =
+            (FilterWatch::new(self.setup, &trial)?, Guard::new(self.setup, &trial)?);
         let mut plant = Plant::new(&mut trial)?;
         plant.start(binary)?;
         let controller = match self.controller.take() {
             Some(controller) => controller,
             None => self.setup.connect(binary, self.wiring)?,
         };
-        let device = controller.description().clone();
+        let mut device = controller.description().clone();
+        if let Some(filter) = &mut filter {
+            filter.meet(&mut device, self.setup.controller.is_some())?;
+        }
         let probes = Probes::new(self.run, index, &trial.signals, &device.statuses)?;
         let terms = Terms { period: self.wiring.period, seed, key: &case.key(), skip_idle, stop };
         let mut play = Play::new(&trial, plant, probes, &device, terms);
         overrides.iter().for_each(|setting| play.link.pin(setting.clone()));
-        play.filter =
-            self.setup.filter.as_ref().and_then(|filter| FilterWatch::new(filter, &trial));
+        (play.filter, play.guard) = (filter, guard);
         let mut real_time = None;
         let played = if self.setup.target.connection.is_real_time() {
             let port = real_time.insert(RealTime::new(controller, self.wiring));

@@ -81,6 +81,17 @@ impl Part for Axis {
         Ok(())
     }
 
+    fn save(&self, state: &mut Vec<u64>) -> bool {
+        state.push(self.velocity.to_bits());
+        self.travel.save(state);
+        true
+    }
+
+    fn restore<'s>(&mut self, state: &'s [u64]) -> &'s [u64] {
+        self.velocity = f64::from_bits(state[0]);
+        self.travel.restore(&state[1..])
+    }
+
     fn at_rest(&self, inputs: &[f64]) -> bool {
         self.velocity == 0.0 && self.travel.holds(wanted_velocity(inputs))
     }

@@ -84,6 +84,17 @@ impl Part for Cylinder {
         Ok(())
     }
 
+    fn save(&self, state: &mut Vec<u64>) -> bool {
+        state.push(self.thrown.to_bits());
+        self.travel.save(state);
+        true
+    }
+
+    fn restore<'s>(&mut self, state: &'s [u64]) -> &'s [u64] {
+        self.thrown = f64::from_bits(state[0]);
+        self.travel.restore(&state[1..])
+    }
+
     fn at_rest(&self, inputs: &[f64]) -> bool {
         self.thrown == self.valve(inputs) && self.travel.holds(self.velocity(inputs))
     }

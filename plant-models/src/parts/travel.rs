@@ -50,6 +50,28 @@ impl Travel {
         (self.position, self.anchor, self.elapsed) = (position, position * 1e9, 0);
     }
 
+    /// Adds its state to `state`. On a whole billionth, the way there makes no difference.
+    pub fn save(&self, state: &mut Vec<u64>) {
+        let reached = self.anchor + self.velocity * self.elapsed as f64;
+        let (anchor, velocity, elapsed) = match reached == whole(reached) {
+            true => (reached, 0.0, 0),
+            false => (self.anchor, self.velocity, self.elapsed),
+        };
+        state.extend([
+            self.position.to_bits(),
+            anchor.to_bits(),
+            velocity.to_bits(),
+            elapsed as u64,
+        ]);
+    }
+
+    /// Goes back to the saved state at the head of `state`, and gives the rest.
+    pub fn restore<'s>(&mut self, state: &'s [u64]) -> &'s [u64] {
+        [self.position, self.anchor, self.velocity] = [0, 1, 2].map(|at| f64::from_bits(state[at]));
+        self.elapsed = state[3] as i64;
+        &state[4..]
+    }
+
     /// Whether this velocity leaves the position as it is.
     pub fn holds(&self, velocity: f64) -> bool {
         velocity == 0.0 || if velocity > 0.0 { self.at_max() } else { self.at_min() }

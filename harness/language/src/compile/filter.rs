@@ -4,7 +4,9 @@
 
 mod memory;
 mod product;
+mod reading;
 mod rule;
+mod start;
 
 use std::collections::HashMap;
 

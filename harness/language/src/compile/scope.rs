@@ -194,7 +194,9 @@ impl Compiler<'_> {
         let owner = name.split('.').next().unwrap_or(name);
         let prefix = format!("{owner}.");
         let fields: Vec<&str> = names().filter(|other| other.starts_with(&prefix)).collect();
-        let remedy = if !fields.is_empty() {
+        let remedy = if let Some(remedy) = self.missing_filter(name) {
+            remedy
+        } else if !fields.is_empty() {
             suggestion(name, fields)
         } else if closest(name, names()).is_some() {
             suggestion(name, names())

@@ -26,6 +26,8 @@ pub struct Setting<'a> {
     pub controller: Option<&'a Model>,
     /// Whether the controller's requests are recorded beside its commands.
     pub requests: bool,
+    /// The Booleans that the harness works out of the target's filters, for recipes to read.
+    pub readings: &'a [String],
     /// The scan period.
     pub period: Nanos,
 }
@@ -77,6 +79,7 @@ impl Setting<'_> {
         compiler.section = Section::Recipe;
         compiler.check_givens();
         let harness = compiler.declare_controller(self);
+        compiler.declare_readings(self.readings);
         if everything {
             compiler.compile_section(Section::Recipe);
         }

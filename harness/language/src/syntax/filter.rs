@@ -136,6 +136,17 @@ impl File {
 }
 
 impl Sources {
+    /// Each `forbid` line of `file`: the rule's name, its place, and its condition as written.
+    pub fn filter_rules(&self, file: &File) -> Vec<(String, Place, String)> {
+        let lines = file.filters().flat_map(|filter| &filter.lines);
+        let rules = lines.filter_map(|line| {
+            let FilterLine::Forbid(Forbid { name, condition, .. }) = line else { return None };
+            let words: Vec<_> = self.text(condition.span).split_whitespace().collect();
+            Some((name.text.clone(), self.place(name.span), words.join(" ")))
+        });
+        rules.collect()
+    }
+
     /// Where `file` names this filter or, if one is given, this rule of it.
     pub fn filter_place(&self, file: &File, filter: &str, rule: Option<&str>) -> Place {
         let Some(filter) = file.filters().find(|known| known.name.text == filter) else {
@@ -143,10 +154,15 @@ impl Sources {
         };
         let named = filter.lines.iter().find_map(|line| match line {
             FilterLine::Forbid(Forbid { name, .. }) | FilterLine::Assume(Some(name), _) => {
-                (Some(name.text.as_str()) == rule).then_some(name)
+                (Some(name.text.as_str()) == rule).then_some(name.span)
+            }
+            // An assumption without a name goes by its words.
+            FilterLine::Assume(None, condition) => {
+                let words = self.text(condition.span).split_whitespace();
+                words.eq(rule?.split(' ')).then_some(condition.span)
             }
             _ => None,
         });
-        self.place(named.unwrap_or(&filter.name).span)
+        self.place(named.unwrap_or(filter.name.span))
     }
 }

@@ -22,6 +22,7 @@ fn play(plant: &str, recipe: &str, samples: &str, shown: &str) -> String {
         book: &book,
         controller: None,
         requests: false,
+        readings: &[],
         period: 10 * MS,
     };
     let trial =

@@ -67,6 +67,7 @@ impl Layout {
             if given.contains_key(&*request) {
                 fields.insert(request, field(Target::Request(index, *kind), true));
                 description.reports_requests = true;
+                description.requests.push(name.clone());
             }
         }
         let reported = pairs(first)

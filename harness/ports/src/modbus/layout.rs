@@ -49,8 +49,12 @@ impl Layout {
             entries.push(Entry { signal, point: point(text)?, slot: Slot::Reset });
         }
         entries.sort_by_key(|entry| entry.slot);
-        description.reports_requests =
-            entries.iter().any(|entry| matches!(entry.slot, Slot::Request(_)));
+        for entry in &entries {
+            if let Slot::Request(actuator) = entry.slot {
+                description.requests.push(wiring.outputs[actuator].name.clone());
+            }
+        }
+        description.reports_requests = !description.requests.is_empty();
         let is_brief = |entry: &&Entry| {
             entry.signal.kind == Kind::Event && !(settings.is_server() && entry.is_supplied())
         };

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use dryrig_engine::Nanos;
+use dryrig_engine::filter::Level;
 use dryrig_input::{Diagnostic, Place, parse_duration, suggestion};
 use dryrig_language::Findings;
 use dryrig_ports::Connection;
@@ -14,7 +15,7 @@ use toml::de::{DeTable, DeValue};
 
 const BENCH_KEYS: &[&str] =
     &["plant", "recipes", "scan", "project", "customer", "language", "target"];
-const TARGET_KEYS: &[&str] = &["control", "filter"];
+const TARGET_KEYS: &[&str] = &["control", "filter", "filter_level", "guard"];
 const SHORTEST_SCAN: Nanos = 1_000;
 const LONGEST_SCAN: Nanos = 86_400_000_000_000;
 
@@ -46,6 +47,8 @@ pub struct Target {
     pub connection: Connection,
     pub(crate) control: Option<Written<String>>,
     pub(crate) filter: Option<Written<String>>,
+    pub(crate) filter_level: Option<Written<Level>>,
+    pub(crate) guard: Option<Written<String>>,
     /// Where its table begins.
     pub(crate) place: Place,
     /// Where each of its keys is, dotted if nested.
@@ -53,6 +56,11 @@ pub struct Target {
 }
 
 impl Target {
+    /// Whether it has a filter or a guard.
+    pub fn is_filtered(&self) -> bool {
+        self.filter.is_some() || self.guard.is_some()
+    }
+
     /// Where `key` is written, or else the table that lacks it.
     pub(crate) fn place_of(&self, key: &str) -> Place {
         let find = |key| self.keys.iter().find(|(known, _)| known == key).map(|(_, place)| place);
@@ -217,6 +225,8 @@ impl Reader<'_> {
             connection: Connection::default(),
             control: None,
             filter: None,
+            filter_level: None,
+            guard: None,
             place: self.place(name.span()),
             keys: Vec::new(),
         };
@@ -237,6 +247,14 @@ impl Reader<'_> {
                 "filter" => self
                     .value(value, "filter = \"gate.filter\"")
                     .map(|path| target.filter = Some(path))
+                    .is_some(),
+                "filter_level" => self
+                    .value(value, "filter_level = \"nearest\"")
+                    .map(|level| target.filter_level = Some(level))
+                    .is_some(),
+                "guard" => self
+                    .value(value, "guard = \"gate.filter\"")
+                    .map(|path| target.guard = Some(path))
                     .is_some(),
                 _ => self.port_key((key, value), &mut port),
             };

@@ -5,13 +5,12 @@ use std::collections::BTreeSet;
 use dryrig_engine::Type;
 use dryrig_input::{Diagnostic, Place, Severity, suggestion};
 use dryrig_language::trial::{Trial, Wire};
-use dryrig_language::{
-    Case, FileKind, Findings, Model, Setting, compile_control, compile_filter, type_name,
-};
+use dryrig_language::{Case, FileKind, Findings, Model, Setting, compile_control, type_name};
 use dryrig_ports::{Kind, Signal, Wiring};
+use dryrig_record::Corrector;
 
 use super::settings::Written;
-use super::{Bench, Target, load};
+use super::{Bench, FilterFile, Target, load};
 use crate::judge::fault::is_fault_status;
 
 /// A bench and one of its targets.
@@ -22,7 +21,11 @@ pub struct Setup {
     /// The controller's program, where Dryrig compiles it.
     pub(crate) controller: Option<Model>,
     /// The filter that the controller applies, by itself, as the reference for its corrections.
-    pub(crate) filter: Option<Model>,
+    pub(crate) filter: Option<FilterFile>,
+    /// The filter that the harness applies at the plant.
+    pub(crate) guard: Option<FilterFile>,
+    /// What recipes can read of those two.
+    readings: Vec<String>,
     /// What crosses the port. Its statuses are those that each case reads.
     pub(crate) wiring: Wiring,
     statuses: Vec<Vec<String>>,
@@ -34,20 +37,33 @@ impl Setup {
         let mut read = |path: &Option<Written<String>>, kind| {
             path.as_ref().map(|path| load(&mut bench.sources, &bench.file, path, kind, findings))
         };
-        let (control, filter) = (
+        let (control, filter, guard) = (
             read(&target.control, FileKind::Control).flatten(),
             read(&target.filter, FileKind::Filter).flatten(),
+            read(&target.guard, FileKind::Filter).flatten(),
         );
         let (sources, period) = (&bench.sources, bench.period());
         let controller = control.and_then(|control| {
             compile_control(sources, &control, filter.as_ref(), period, findings)
         });
-        let filter = filter.and_then(|filter| compile_filter(sources, &filter, period, findings));
+        let [filter, guard] =
+            [filter, guard].map(|file| FilterFile::new(sources, &file?, period, findings));
+        // Without its filters, all that the book reads of them would be reported as well.
+        if (target.filter.is_some() && filter.is_none())
+            || (target.guard.is_some() && guard.is_none())
+        {
+            return None;
+        }
+        let readings = [(&filter, Corrector::Controller), (&guard, Corrector::Guard)].into_iter();
+        let readings =
+            readings.filter_map(|(file, by)| Some(file.as_ref()?.readings(by))).flatten().collect();
         let mut setup = Self {
             bench,
             target,
             controller,
             filter,
+            guard,
+            readings,
             wiring: Wiring::default(),
             statuses: Vec::new(),
         };
@@ -86,6 +102,11 @@ impl Setup {
         &self.bench
     }
 
+    /// The target's filter, then its guard.
+    pub fn filters(&self) -> impl Iterator<Item = &FilterFile> {
+        self.filter.iter().chain(&self.guard)
+    }
+
     pub(crate) fn setting(&self) -> Setting<'_> {
         Setting {
             sources: &self.bench.sources,
@@ -93,6 +114,7 @@ impl Setup {
             book: &self.bench.book,
             controller: self.controller.as_ref(),
             requests: self.filter.is_some(),
+            readings: &self.readings,
             period: self.bench.period(),
         }
     }
@@ -118,8 +140,15 @@ impl Setup {
         }
         if let Some(controller) = &self.controller {
             check_controller(controller, trial, findings);
-        } else if let (Some(filter), None) = (&self.filter, &self.target.control) {
-            check_filter(filter, trial, findings);
+        }
+        self.filters().for_each(|file| check_filter(&file.model, trial, findings));
+        if let (Some(level), None) = (&self.target.filter_level, &self.filter) {
+            let remedy = "add `filter = \"FILE.filter\"`, or remove this line";
+            findings.add(Diagnostic::error(
+                level.place.clone(),
+                "this target has no filter to judge",
+                remedy,
+            ));
         }
     }
 }

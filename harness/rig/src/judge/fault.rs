@@ -13,6 +13,8 @@ use crate::probes::Events;
 
 /// The kinds of fault that say something of the plant rather than of the program.
 const SENSOR_CHECKS: [&str; 2] = ["unexpected-change", "watchdog"];
+/// The kinds of fault that a filter has when its own rules leave it no answer.
+const FILTER_FAULTS: [&str; 3] = ["infeasible", "cycle", "search-budget"];
 /// The most faults that one scenario records.
 const RECORDED: u32 = 10_000;
 
@@ -30,6 +32,8 @@ pub(crate) struct FaultWatch {
     read: Vec<(Option<String>, Slot)>,
     present: String,
     recorded: u32,
+    /// Whether the reference filter has no answer either, which the filter's judge reports.
+    pub filter_at_fault: bool,
     failure: Option<(Nanos, String)>,
 }
 
@@ -40,7 +44,13 @@ impl FaultWatch {
         let read = read.map(|(name, slot)| {
             (name.strip_prefix("fault.").map(|kind| kind.replace('_', "-")), *slot)
         });
-        Self { read: read.collect(), present: String::new(), recorded: 0, failure: None }
+        Self {
+            read: read.collect(),
+            present: String::new(),
+            recorded: 0,
+            filter_at_fault: false,
+            failure: None,
+        }
     }
 
     /// Takes in the `fault` of the scan at `now`, which is mostly empty.
@@ -72,6 +82,7 @@ impl FaultWatch {
         }
         let foreseen = |found: &str| {
             (disturbed && SENSOR_CHECKS.contains(&found))
+                || (self.filter_at_fault && FILTER_FAULTS.contains(&found))
                 || self.read.iter().any(|(kind, _)| kind.as_ref().is_none_or(|kind| kind == found))
         };
         if !kinds(fault).all(foreseen) {

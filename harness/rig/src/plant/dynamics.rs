@@ -21,7 +21,7 @@ const STEPS: Nanos = 200;
 pub(super) struct Dynamics {
     pub parts: Vec<PlacedPart>,
     code: Code,
-    equations: Vec<Equation>,
+    pub equations: Vec<Equation>,
     /// Each reset, and whether its condition has been false since it last happened.
     resets: Vec<(Reset, bool)>,
     /// Where among `states` the state in a slot is.

@@ -5,6 +5,7 @@
 
 mod dynamics;
 mod numbers;
+mod snapshot;
 
 use std::path::Path;
 
