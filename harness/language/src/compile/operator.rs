@@ -134,6 +134,7 @@ impl Compiler<'_> {
     fn stopwatch(&self, expr: &Expr) -> Option<Slot> {
         let name = expr.as_name()?;
         match self.visible(name).map(|index| &self.scope.symbols[index]) {
+            Some(symbol) if self.tasks.presence(symbol.slot).is_some() => None,
             Some(symbol) => (symbol.role == Role::Stopwatch).then_some(symbol.slot),
             None => (name == "time").then_some(reserved::ZERO),
         }

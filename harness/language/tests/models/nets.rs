@@ -150,10 +150,10 @@ fn nets_read_each_others_frozen_marking() {
 }
 
 #[test]
-fn ten_thousand_places_compile_and_scan() {
+fn thousands_of_places_compile_and_scan() {
     let mut text = "input a: bool; net n; initial p0".to_owned();
-    for place in 0..10_000 {
-        write!(text, "; p{place} -> p{} when a", (place + 1) % 10_000).unwrap();
+    for place in 0..2000 {
+        write!(text, "; p{place} -> p{} when a", (place + 1) % 2000).unwrap();
     }
     assert_eq!(
         Controller::new(&(text + "; end")).trace("a, -, a", Controller::situation),

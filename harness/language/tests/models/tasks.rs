@@ -28,6 +28,10 @@ const T1: &str = "E X, B X, B X, X, E X, B E X, X, B E X, X";
     "task each I; output y: bool; chart g(evolve = once); initial s0; s0 -> s1 when X; s1 -> s2 when X; in s2: y; end; end",
     "· · 0 1 1 · 0 1 ·"
 )]
+#[case(
+    "output y = s0.time >= 10ms; task on I; chart g(evolve = once); initial s0; end; end",
+    "0 0 0 1 1 0 1 1 0"
+)]
 fn t1_boundaries(#[case] text: &str, #[case] want: &str) {
     assert_eq!(Controller::new(&format!("{I}; {text}")).values(T1, "y"), want);
 }

@@ -52,6 +52,12 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn compile_supervision(&mut self, member: &mut Member<'a>) {
+        // These go first, since reading what a device reports is what declares it.
+        for (_, line) in &member.written.lines {
+            if let Line::Monitor(inputs) = line {
+                inputs.iter().for_each(|name| self.sense_change(member, name));
+            }
+        }
         let mut transitions = 0..;
         for (span, line) in &member.written.lines {
             match line {
@@ -62,9 +68,6 @@ impl<'a> Compiler<'a> {
                     index
                         .into_iter()
                         .for_each(|&at| member.chart.timers[at as usize].length = length);
-                }
-                Line::Monitor(inputs) => {
-                    inputs.iter().for_each(|name| self.sense_change(member, name))
                 }
                 Line::Passive(inputs, places) => {
                     let inputs = inputs.iter().filter_map(|name| self.monitored(member, name));
