@@ -64,6 +64,11 @@ impl Failure {
         }
     }
 
+    /// The same message, with another status.
+    pub fn with_status(self, status: Status) -> Self {
+        Self { status, ..self }
+    }
+
     /// Prints the message.
     pub fn report(self) -> Status {
         if !self.message.is_empty() {

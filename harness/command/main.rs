@@ -1,5 +1,6 @@
 //! The `dryrig` command. Each subcommand is a module with its arguments and one function.
 
+mod campaign;
 mod check;
 mod compare;
 mod consistency;
@@ -11,13 +12,16 @@ mod import;
 mod init;
 mod judge;
 mod log;
+mod margin;
 mod merge;
+mod mutate;
 mod ports;
 mod probe;
 mod progress;
 mod replay;
 mod report;
 mod run;
+mod seeds;
 mod selection;
 mod sufficiency;
 mod terminal;
@@ -48,6 +52,8 @@ enum Command {
     Export(export::Arguments),
     Compare(compare::Arguments),
     Merge(merge::Arguments),
+    Margin(margin::Arguments),
+    Mutate(mutate::Arguments),
     Verify(verify::Arguments),
     Generate(generate::Arguments),
     Import(import::Arguments),
@@ -73,6 +79,8 @@ fn main() -> ExitCode {
         Command::Export(arguments) => export::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
         Command::Merge(arguments) => merge::run(&arguments),
+        Command::Margin(arguments) => margin::run(&arguments),
+        Command::Mutate(arguments) => mutate::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Generate(arguments) => generate::run(&arguments),
         Command::Import(arguments) => import::run(&arguments),

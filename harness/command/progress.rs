@@ -11,6 +11,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::failure::Ended;
 use crate::terminal::{coloured, complain, say};
 
+/// More lines for a case, given its index and its outcome.
+type Footnote<'a> = &'a dyn Fn(usize, &Outcome) -> Vec<String>;
+
 pub struct Progress<'a> {
     cases: &'a [Case],
     /// The cases that are yet to be printed, and the outcomes that wait for their turn.
@@ -19,13 +22,14 @@ pub struct Progress<'a> {
     tally: BTreeMap<Verdict, usize>,
     warnings: Vec<String>,
     width: usize,
-    bar: ProgressBar,
+    pub bar: ProgressBar,
+    pub footnote: Option<Footnote<'a>>,
 }
 
 impl<'a> Progress<'a> {
     /// Follows a run of the `cases` at `indices`.
     pub fn new(cases: &'a [Case], indices: &[usize]) -> Self {
-        let style = ProgressStyle::with_template("{bar:30} {pos}/{len} scenarios, {elapsed}");
+        let style = ProgressStyle::with_template("{bar:30} {pos}/{len} scenarios, {elapsed} {msg}");
         let bar = ProgressBar::new(indices.len() as u64)
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         if !bar.is_hidden() {
@@ -39,6 +43,7 @@ impl<'a> Progress<'a> {
             warnings: Vec::new(),
             width: indices.iter().map(|&index| cases[index].id.chars().count()).max().unwrap_or(0),
             bar,
+            footnote: None,
         }
     }
 
@@ -70,6 +75,9 @@ impl<'a> Progress<'a> {
             outcome.checks.iter().map(|check| &check.diagnostic).chain(&outcome.error);
         for line in diagnostics.flat_map(|diagnostic| diagnostic.lines()) {
             text += &format!("\n    {}", printable(line));
+        }
+        for line in self.footnote.iter().flat_map(|footnote| footnote(index, outcome)) {
+            text += &format!("\n    {}", printable(&line));
         }
         say(text);
         *self.tally.entry(outcome.verdict).or_default() += 1;

@@ -1,9 +1,10 @@
 //! `dryrig run`: the main job.
 
 use clap::Args;
-use dryrig_record::{Run, Shard};
+use dryrig_record::{Header, Outcome, Run, Shard};
+use dryrig_rig::Setup;
 
-use crate::failure::Ended;
+use crate::failure::{Ended, Failure};
 use crate::folder::Destination;
 use crate::progress::Progress;
 use crate::selection::{Only, Playing, Subject};
@@ -16,12 +17,15 @@ pub struct Arguments {
     #[command(flatten)]
     only: Only,
     #[command(flatten)]
-    playing: Playing,
+    pub playing: Playing,
+    /// Play each scenario with N consecutive seeds, from --seed; all of them have to pass
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub seeds: Option<u32>,
     /// Run only part K of N, from 1; `dryrig merge` joins the parts
     #[arg(long, value_name = "K/N", value_parser = shard)]
     shard: Option<(usize, usize)>,
     #[command(flatten)]
-    destination: Destination,
+    pub destination: Destination,
 }
 
 fn shard(text: &str) -> Result<(usize, usize), &'static str> {
@@ -33,19 +37,39 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
         .ok_or("write K/N with K from 1 to N, such as 2/4")
 }
 
-pub fn run(arguments: &Arguments) -> Ended {
-    let setup = arguments.subject.setup()?;
-    let mut indices = arguments.only.indices(setup.cases())?;
-    let mut header = setup.header(&indices, arguments.playing.seed);
-    if let Some((number, count)) = arguments.shard {
-        indices = indices.into_iter().skip(number - 1).step_by(count).collect();
-        header.shard = Some(Shard { number, count, indices: indices.clone() });
+impl Arguments {
+    /// The bench, the indices of the cases to play, and the header that describes them.
+    pub fn prepare(&self) -> Result<(Setup, Vec<usize>, Header), Failure> {
+        let setup = self.subject.setup()?;
+        let mut indices = self.only.indices(setup.cases())?;
+        let mut header = setup.header(&indices, self.playing.seed);
+        header.seeds = self.seeds.map(u64::from);
+        if let Some((number, count)) = self.shard {
+            indices = indices.into_iter().skip(number - 1).step_by(count).collect();
+            header.shard = Some(Shard { number, count, indices: indices.clone() });
+        }
+        Ok((setup, indices, header))
     }
+}
+
+pub fn run(arguments: &Arguments) -> Ended {
+    let (setup, indices, header) = arguments.prepare()?;
     let folder = arguments.destination.folder()?;
     let run = Run::create(&folder, header, arguments.destination.overwrite)?;
+    let footnote = |index: usize, outcome: &Outcome| {
+        crate::seeds::lines(&arguments.subject, &folder, (index, &setup.cases()[index]), outcome)
+    };
     let mut progress = Progress::new(setup.cases(), &indices);
-    arguments.playing.with_options(|options| {
-        setup.play(&run, &indices, options, |index, outcome| progress.note(index, outcome));
+    progress.footnote = Some(&footnote);
+    let (bar, mut runs) = (progress.bar.clone(), 0u64);
+    let tick = || {
+        runs += 1;
+        bar.set_message(format!("({runs} runs)"));
+    };
+    let report = |index, outcome| progress.note(index, outcome);
+    arguments.playing.with_options(|options| match arguments.seeds {
+        Some(_) => setup.play_seeds((&run, &folder), &indices, options, tick, report),
+        None => setup.play(&run, &indices, options, report),
     })?;
     progress.finish(&folder)
 }

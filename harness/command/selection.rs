@@ -25,13 +25,16 @@ pub struct Subject {
     /// A serial port or HOST:PORT to use instead of the target's own
     #[arg(long, value_name = "P")]
     pub port: Option<String>,
+    /// A recipe to use instead of the bench's own book; it may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub recipe: Vec<PathBuf>,
 }
 
 impl Subject {
     /// Loads and checks the bench for the target.
     pub fn setup(&self) -> Result<Setup, Failure> {
         loaded(|findings| {
-            let bench = Bench::load(&self.bench, findings)?;
+            let bench = Bench::load_with_book(&self.bench, &self.recipe, findings)?;
             let mut target = bench.target(self.target.as_deref(), findings)?;
             if let Some(port) = &self.port {
                 target.connection.override_port(port);

@@ -17,6 +17,8 @@ pub(crate) enum Breakdown {
     Unjudgeable(String),
     #[error("the record cannot be written: {0}; free some space, or choose another `--out`")]
     Record(#[from] dryrig_record::Error),
+    #[error("the scenario went on far longer than it does without the defect, and was cut short")]
+    Endless,
     #[error("the run was stopped before this scenario ended")]
     Stopped,
 }
@@ -42,7 +44,7 @@ impl Breakdown {
             Self::Port(error) => {
                 !matches!(error.kind, PortErrorKind::Rebooted | PortErrorKind::Protocol)
             }
-            Self::Plant(_) | Self::Unjudgeable(_) => false,
+            Self::Plant(_) | Self::Unjudgeable(_) | Self::Endless => false,
             Self::Files(_) | Self::Record(_) | Self::Stopped => true,
         }
     }

@@ -6,6 +6,8 @@
 mod audit;
 mod bench;
 mod breakdown;
+mod campaign;
+mod crew;
 mod downlink;
 mod faults;
 mod handshake;
@@ -21,6 +23,7 @@ mod real_time;
 mod replay;
 mod runner;
 mod sequencer;
+mod sink;
 mod stimuli;
 mod sufficiency;
 mod transit;
@@ -28,6 +31,7 @@ mod uplink;
 
 pub use audit::{Audit, AuditError};
 pub use bench::{Bench, FilterFile, Setup, Target};
+pub use campaign::{CampaignError, Vary};
 pub use handshake::Handshake;
 pub use replay::{ReplayError, replay};
 pub use runner::RunOptions;

@@ -3,15 +3,16 @@
 use dryrig_engine::{Nanos, Slot, Type};
 use dryrig_language::{Role, trial};
 use dryrig_ports::Kind;
-use dryrig_record::{self as record, Event, Label, Outcome, Recorder, Run, Signal, SignalType};
+use dryrig_record::{self as record, Event, Label, Outcome, Run, Signal, SignalType};
 
 use crate::breakdown::Breakdown;
+use crate::sink::Sink;
 
 /// What has happened since the last sample, each with its instant.
 pub(crate) type Events = Vec<(Nanos, Event)>;
 
 pub(crate) struct Probes {
-    recorder: Recorder,
+    sink: Sink,
     slots: Vec<Slot>,
     /// The statuses that the device reports unasked, by their place in its answer.
     unasked: Vec<usize>,
@@ -72,11 +73,16 @@ impl Probes {
             Signal::new(format!("controller.{}", statuses[at].name), ty, record::Role::Reported)
         }));
         Ok(Self {
-            recorder: run.scenario(index, &described)?,
+            sink: Sink::Record(Box::new(run.scenario(index, &described)?)),
             slots: signals.iter().map(|signal| signal.slot).collect(),
             unasked,
             values: vec![0.0; described.len()],
         })
+    }
+
+    /// Probes that look at no signal, for a scenario that is not recorded.
+    pub fn blind(sink: Sink) -> Self {
+        Self { sink, slots: Vec::new(), unasked: Vec::new(), values: Vec::new() }
     }
 
     /// Takes the statuses that no recipe reads from an answer.
@@ -98,16 +104,16 @@ impl Probes {
         for (value, &slot) in self.values.iter_mut().zip(&self.slots) {
             *value = memory[slot as usize];
         }
-        self.recorder.sample(now, &self.values)?;
+        self.sink.sample(now, &self.values)?;
         if events.is_empty() { Ok(()) } else { self.write(events) }
     }
 
     fn write(&mut self, events: &mut Events) -> Result<(), Breakdown> {
-        Ok(events.drain(..).try_for_each(|(time, event)| self.recorder.event(time, event))?)
+        events.drain(..).try_for_each(|(time, event)| self.sink.event(time, event))
     }
 
     pub fn finish(mut self, events: &mut Events, outcome: &Outcome) -> Result<(), Breakdown> {
         self.write(events)?;
-        Ok(self.recorder.finish(outcome)?)
+        self.sink.finish(outcome)
     }
 }

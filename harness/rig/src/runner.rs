@@ -1,21 +1,27 @@
-//! Playing many cases into one record, each worker with a controller of its own.
+//! Playing cases, as they stand or with a variation, each worker with a controller of its own.
 
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use dryrig_language::Findings;
+use crossbeam_channel::Sender;
+use dryrig_language::trial::{Step, Trial};
+use dryrig_language::{Case, Findings, Model, Setting};
 use dryrig_link::Override;
-use dryrig_ports::{Controller, Image, Options, Wiring, connect};
+use dryrig_ports::{
+    Controller, Description, Image, InProcess, Options, PortError, Wiring, connect,
+};
 use dryrig_record::{Outcome, Run};
 
 use crate::Setup;
 use crate::breakdown::Breakdown;
+use crate::crew::Crew;
 use crate::judge::filter::{FilterWatch, Guard};
 use crate::plant::Plant;
 use crate::play::{Play, Terms};
 use crate::port::Lockstep;
 use crate::probes::Probes;
 use crate::real_time::RealTime;
+use crate::sink::{Sent, Sink};
 
 /// How to play a book.
 #[derive(Clone, Copy)]
@@ -34,13 +40,35 @@ pub struct RunOptions<'a> {
     pub stop: &'a AtomicBool,
 }
 
+/// How one play differs from the book's own. By default it does not, and leaves no record.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Variation<'a> {
+    pub seed: Option<u64>,
+    /// Link settings to pin, after the run's own.
+    pub overrides: &'a [Override],
+    /// Other files to compile the case against.
+    pub setting: Option<Setting<'a>>,
+    /// A step to take before all others.
+    pub first: Option<&'a Step>,
+    /// The run to record it in, and its index there.
+    pub record: Option<(&'a Run, usize)>,
+    /// A last word on the outcome, before it is recorded.
+    pub amend: Option<&'a dyn Fn(&mut Outcome)>,
+    /// Without a record: how many scans it may take, and who wants the fates of its frames.
+    pub scans: Option<u64>,
+    pub frames: Option<&'a Sender<Sent>>,
+}
+
 /// One worker, and its connection while that is sound.
-struct Worker<'a> {
+pub(crate) struct Worker<'a> {
     setup: &'a Setup,
-    run: &'a Run,
     options: RunOptions<'a>,
-    wiring: &'a Wiring,
+    wiring: Wiring,
     controller: Option<Box<dyn Controller>>,
+    /// A program that runs in process, in the place of the target.
+    stand_in: Option<&'a Model>,
+    /// Whether a lost port is opened again, rather than ending the run.
+    pub persists: bool,
 }
 
 impl Setup {
@@ -53,27 +81,13 @@ impl Setup {
         options: RunOptions<'_>,
         mut report: impl FnMut(usize, Outcome),
     ) {
-        let wiring = &self.wiring_for(indices);
-        let jobs = if self.target.connection.allows_parallel() { options.jobs } else { 1 };
-        let (queue, waiting) = crossbeam_channel::unbounded();
-        indices.iter().for_each(|&index| _ = queue.send(index));
-        drop(queue);
-        let (finished, outcomes) = crossbeam_channel::unbounded();
-        std::thread::scope(|scope| {
-            for _ in 0..jobs.clamp(1, indices.len().max(1)) {
-                let (waiting, finished) = (waiting.clone(), finished.clone());
-                scope.spawn(move || {
-                    let mut worker = Worker { setup: self, run, options, wiring, controller: None };
-                    for index in
-                        waiting.iter().take_while(|_| !options.stop.load(Ordering::Relaxed))
-                    {
-                        drop(finished.send((index, worker.outcome(index))));
-                    }
-                });
-            }
-            drop(finished);
-            outcomes.iter().for_each(|(index, outcome)| report(index, outcome));
-        });
+        let play = |worker: &mut Worker<'_>, job: usize| {
+            let record = Some((run, indices[job]));
+            worker
+                .outcome(&self.cases()[indices[job]], Variation { record, ..Variation::default() })
+        };
+        let report = |job: usize, outcome| report(indices[job], outcome);
+        Crew::new(self, indices, options).share(indices.len(), play, report);
     }
 
     /// Opens the target's port and shakes hands.
@@ -81,7 +95,7 @@ impl Setup {
         &self,
         binary: &Path,
         wiring: &Wiring,
-    ) -> Result<Box<dyn Controller>, dryrig_ports::PortError> {
+    ) -> Result<Box<dyn Controller>, PortError> {
         let program = self.controller.as_ref().map(|model| &model.program);
         connect(
             &self.target.connection,
@@ -91,46 +105,90 @@ impl Setup {
     }
 }
 
-impl Worker<'_> {
-    fn outcome(&mut self, index: usize) -> Outcome {
-        self.play(index).unwrap_or_else(|breakdown| {
+impl Variation<'_> {
+    /// The outcome of a case that could not be played, which is recorded as far as can be.
+    pub fn abandon(&self, error: String) -> Outcome {
+        let mut outcome = Outcome { error: Some(error), ..Outcome::default() };
+        self.amend.inspect(|amend| amend(&mut outcome));
+        if let Some((run, index)) = self.record {
+            // Should this fail as well, the missing file reads back as an error anyway.
+            drop(run.scenario(index, &[]).and_then(|recorder| recorder.finish(&outcome)));
+        }
+        outcome
+    }
+
+    fn probes(&self, trial: &Trial, device: &Description) -> Result<Probes, Breakdown> {
+        if let Some((run, index)) = self.record {
+            return Probes::new(run, index, &trial.signals, &device.statuses);
+        }
+        let scans = self.scans.unwrap_or(u64::MAX);
+        Ok(Probes::blind(Sink::Void { scans, frames: self.frames.cloned() }))
+    }
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(setup: &'a Setup, wiring: Wiring, options: RunOptions<'a>) -> Self {
+        Self { setup, options, wiring, controller: None, stand_in: None, persists: false }
+    }
+
+    /// A worker like this one, whose controller is `model`, in process and in lockstep.
+    pub fn with_controller<'m>(&'m self, model: &'m Model) -> Worker<'m> {
+        let worker = Worker::new(self.setup, self.wiring.clone(), self.options);
+        Worker { stand_in: Some(model), persists: self.persists, ..worker }
+    }
+
+    /// Plays one case.
+    pub fn outcome(&mut self, case: &Case, variation: Variation<'_>) -> Outcome {
+        self.play(case, variation).unwrap_or_else(|breakdown| {
             self.recover(&breakdown);
-            let outcome = Outcome { error: Some(breakdown.to_string()), ..Outcome::default() };
-            if !matches!(breakdown, Breakdown::Record(_)) {
-                // Should this fail as well, the missing file reads back as an error anyway.
-                drop(self.run.scenario(index, &[]).and_then(|recorder| recorder.finish(&outcome)));
-            }
-            outcome
+            let record = variation.record.filter(|_| !matches!(breakdown, Breakdown::Record(_)));
+            Variation { record, ..variation }.abandon(breakdown.to_string())
         })
     }
 
-    /// Plays one case. An error means that it could not start, or could not be recorded.
-    fn play(&mut self, index: usize) -> Result<Outcome, Breakdown> {
-        let RunOptions { seed, binary, overrides, skip_idle, stop, .. } = self.options;
-        let case = &self.setup.cases()[index];
+    fn compile(&self, case: &Case, variation: Variation<'_>) -> Result<Trial, Breakdown> {
         let mut findings = Findings::default();
-        let trial = self.setup.setting().trial(case, &mut findings);
+        let setting = variation.setting.unwrap_or(self.setup.setting());
+        let setting = Setting { controller: self.stand_in.or(setting.controller), ..setting };
+        let trial = setting.trial(case, &mut findings);
         let mut trial = trial.ok_or_else(|| Breakdown::Files(findings.to_string()))?;
+        trial.steps.splice(..0, variation.first.cloned());
+        Ok(trial)
+    }
+
+    fn take_controller(&mut self) -> Result<Box<dyn Controller>, PortError> {
+        match (self.controller.take(), self.stand_in) {
+            (Some(controller), _) => Ok(controller),
+            (None, Some(model)) => {
+                Ok(Box::new(InProcess::new(model.program.clone(), &self.wiring)?))
+            }
+            (None, None) => self.setup.connect(self.options.binary, &self.wiring),
+        }
+    }
+
+    /// An error means that the case could not start, or could not be recorded.
+    fn play(&mut self, case: &Case, variation: Variation<'_>) -> Result<Outcome, Breakdown> {
+        let RunOptions { seed, binary, overrides, skip_idle, stop, .. } = self.options;
+        let mut trial = self.compile(case, variation)?;
         let (mut filter, guard) =
             (FilterWatch::new(self.setup, &trial)?, Guard::new(self.setup, &trial)?);
         let mut plant = Plant::new(&mut trial)?;
         plant.start(binary)?;
-        let controller = match self.controller.take() {
-            Some(controller) => controller,
-            None => self.setup.connect(binary, self.wiring)?,
-        };
+        let controller = self.take_controller()?;
         let mut device = controller.description().clone();
         if let Some(filter) = &mut filter {
             filter.meet(&mut device, self.setup.controller.is_some())?;
         }
-        let probes = Probes::new(self.run, index, &trial.signals, &device.statuses)?;
+        let probes = variation.probes(&trial, &device)?;
+        let seed = variation.seed.unwrap_or(seed);
         let terms = Terms { period: self.wiring.period, seed, key: &case.key(), skip_idle, stop };
         let mut play = Play::new(&trial, plant, probes, &device, terms);
-        overrides.iter().for_each(|setting| play.link.pin(setting.clone()));
+        let pinned = overrides.iter().chain(variation.overrides);
+        pinned.for_each(|setting| play.link.pin(setting.clone()));
         (play.filter, play.guard) = (filter, guard);
         let mut real_time = None;
-        let played = if self.setup.target.connection.is_real_time() {
-            let port = real_time.insert(RealTime::new(controller, self.wiring));
+        let played = if self.setup.target.connection.is_real_time() && self.stand_in.is_none() {
+            let port = real_time.insert(RealTime::new(controller, &self.wiring));
             let played = play.run(port);
             let (controller, stopped) = port.stop();
             play.listen(port);
@@ -148,6 +206,7 @@ impl Worker<'_> {
             outcome.firmware = device.identity;
             outcome.warnings.extend(device.warnings);
             real_time.iter().for_each(|port| port.qualify(outcome));
+            variation.amend.inspect(|amend| amend(outcome));
         });
         if let Some(breakdown) = &breakdown {
             self.make_safe(held);
@@ -171,7 +230,7 @@ impl Worker<'_> {
     }
 
     fn recover(&mut self, breakdown: &Breakdown) {
-        if breakdown.ends_the_run() {
+        if breakdown.ends_the_run() && !self.persists {
             self.options.stop.store(true, Ordering::Relaxed);
         }
         if matches!(breakdown, Breakdown::Port(_)) {

@@ -32,7 +32,7 @@ pub fn facts(summary: &Summary) -> Vec<(&'static str, String)> {
         if header.period > 0 {
             facts.push((l.pick("Scan period", "Période de cycle"), l.duration(header.period)));
         }
-        facts.push((l.pick("Seed", "Graine"), header.seed.to_string()));
+        facts.push((l.pick("Seed", "Graine"), crate::campaign::seeds::span(header)));
         facts.push((l.pick("Tool", "Outil"), format!("Dryrig {}", header.version)));
     }
     if let Some(shard) = &header.shard {

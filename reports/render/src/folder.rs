@@ -19,6 +19,7 @@ const REPORTS: [(&str, Render); 3] =
 pub fn write_reports(folder: &Path) -> Result<Verdict, Error> {
     let record = Record::open(folder)?;
     let summary = Summary::read(&record)?;
+    crate::campaign::seeds::write_recipes(&summary, folder)?;
     for (name, render) in REPORTS {
         // A report appears whole or not at all, even on a full disk.
         let (path, draft) = (folder.join(name), folder.join(format!(".{name}.part")));

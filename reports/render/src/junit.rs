@@ -73,6 +73,7 @@ fn case(scenario: &Scenario) -> TestCase {
     case.set_time(Duration::from_nanos(outcome.end.max(0).unsigned_abs()));
     case.set_assertions(outcome.checks.len());
     let lines = outcome.checks.iter().map(|check| check_line(check) + "\n");
-    case.set_system_out(lines.chain([console.clone()]).collect::<String>());
+    let rate = outcome.seeds.iter().map(|seeds| crate::describe_seeds(seeds) + "\n");
+    case.set_system_out(rate.chain(lines).chain([console.clone()]).collect::<String>());
     case
 }

@@ -3,6 +3,7 @@
 //! Everything here is made from a stored record alone. Records are streamed: memory grows with the
 //! number of scenarios and signals, never with their length.
 
+mod campaign;
 mod compare;
 mod error;
 mod export;
@@ -21,6 +22,9 @@ mod survey;
 mod text;
 mod workbook;
 
+pub use campaign::{
+    describe_margin, describe_mutation, describe_seeds, write_margin, write_mutation,
+};
 pub use compare::{Comparison, compare};
 pub use error::Error;
 pub use export::{Format, Selection, export, select};

@@ -100,6 +100,7 @@ fn difference(a: &Header, b: &Header) -> Option<String> {
     let aspects = [
         ("their number of shards", count(a) == count(b)),
         ("their seed", a.seed == b.seed),
+        ("their number of seeds", a.seeds == b.seeds),
         ("their target", a.target == b.target),
         ("their version of Dryrig", a.version == b.version),
         ("their input files", a.inputs.len() == b.inputs.len()),

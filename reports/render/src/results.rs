@@ -17,6 +17,8 @@ struct Results<'a> {
     format: u32,
     verdict: Verdict,
     seed: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seeds: Option<u64>,
     interrupted: bool,
     title: &'a str,
     target: &'a str,
@@ -47,6 +49,8 @@ struct Row<'a> {
     interrupted: bool,
     error: Option<&'a str>,
     warnings: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seeds: Option<serde_json::Value>,
 }
 
 #[derive(Serialize)]
@@ -70,6 +74,7 @@ pub fn write(summary: &Summary, out: &mut dyn Write) -> Result<(), Error> {
         format: 1,
         verdict: summary.verdict,
         seed: header.seed,
+        seeds: header.seeds,
         interrupted: summary.interrupted,
         title: &header.title,
         target: &header.target,
@@ -105,6 +110,7 @@ fn rows<S: Serializer>(scenarios: &[Scenario], serializer: S) -> Result<S::Ok, S
         interrupted: outcome.interrupted,
         error: outcome.error.as_deref(),
         warnings: &outcome.warnings,
+        seeds: outcome.seeds.as_ref().map(|seeds| crate::campaign::seeds::data(plan, seeds)),
     }))
 }
 

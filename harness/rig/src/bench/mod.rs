@@ -33,6 +33,11 @@ pub struct Bench {
 impl Bench {
     /// Reads the bench in the folder `path`, or the one that the file `path` describes.
     pub fn load(path: &Path, findings: &mut Findings) -> Option<Self> {
+        Self::load_with_book(path, &[], findings)
+    }
+
+    /// As [`Self::load`], with the `book` in the place of its own recipes, unless that is empty.
+    pub fn load_with_book(path: &Path, book: &[PathBuf], findings: &mut Findings) -> Option<Self> {
         let file = if path.is_dir() { path.join("bench.toml") } else { path.to_owned() };
         if !file.exists() || FileKind::of(&file).is_some() {
             let remedy = "name a folder that holds `bench.toml`; `dryrig init FOLDER` writes one";
@@ -49,8 +54,9 @@ impl Bench {
         let mut load =
             |path: &Written<String>, kind| load(&mut sources, &file, path, kind, findings);
         let plant = settings.plant.as_ref().and_then(|plant| load(plant, FileKind::Plant));
-        let recipes: Vec<_> =
-            settings.recipes.iter().map(|recipe| load(recipe, FileKind::Recipe)).collect();
+        let own = settings.recipes.iter().filter(|_| book.is_empty());
+        let mut recipes: Vec<_> = own.map(|recipe| load(recipe, FileKind::Recipe)).collect();
+        recipes.extend(book.iter().map(|path| sources.load(path, FileKind::Recipe, findings)));
         let book = Book::new(&sources, recipes.into_iter().collect::<Option<_>>()?, findings);
         Some(Self { file, settings, sources, plant: plant?, book })
     }
@@ -79,6 +85,11 @@ impl Bench {
     /// The folder that its paths are relative to.
     pub fn folder(&self) -> &Path {
         self.file.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."))
+    }
+
+    /// Where a file that it names is.
+    pub(crate) fn path(&self, written: &Written<String>) -> PathBuf {
+        self.file.parent().unwrap_or(Path::new("")).join(&written.value)
     }
 
     /// Whether the file at `path` is its plant or one of its recipes.

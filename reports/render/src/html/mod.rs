@@ -41,6 +41,11 @@ pub fn write(summary: &Summary, out: &mut dyn Write) -> Result<(), Error> {
             l.pick("Requirements", "Exigences"),
             requirements::matrix(summary, &links),
         ),
+        (
+            "seeds",
+            l.pick("Failure rates", "Taux d’échec"),
+            crate::campaign::seeds::table(summary, &links),
+        ),
         ("sweeps", l.pick("Response times", "Temps de réponse"), sweeps::table(summary)?),
         (
             "filters",
