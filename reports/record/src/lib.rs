@@ -12,6 +12,7 @@ mod event;
 mod header;
 mod item;
 mod json;
+mod observer;
 mod outcome;
 mod reader;
 mod record;
@@ -28,6 +29,7 @@ pub use header::{
     Chart, ChartKind, Header, Input, Language, Mode, Parameter, Plan, Requirement, Rule, Schedule,
     Shard, Slot, Step, Transition, Value,
 };
+pub use observer::Observer;
 pub use outcome::{Check, CheckKind, Outcome, Source, Spread, Timing, Verdict, Window};
 pub use reader::{Entry, Reader};
 pub use record::Record;

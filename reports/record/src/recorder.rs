@@ -7,12 +7,13 @@
 use std::fs::File;
 use std::io::Write;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
 use crate::chunk::{self, Chain, Start};
-use crate::{Error, Event, Outcome, item};
+use crate::{Error, Event, Observer, Outcome, item};
 
 const BLOCK: usize = 8;
 const CHUNK_SIZE: usize = 32 << 10;
@@ -34,16 +35,30 @@ pub struct Recorder {
     items: Vec<u8>,
     chunks: Vec<u8>,
     written: Instant,
+    /// Takes everything, in place of a file.
+    observer: Option<Arc<dyn Observer>>,
 }
 
 impl Recorder {
     pub(crate) fn create(path: PathBuf, start: &Start, grid: i64) -> Result<Self, Error> {
         let file = File::create_new(&path).map_err(Error::io(&path))?;
-        let mut recorder = Self {
+        let mut recorder = Self::new(path, Some(file), start.signals.len(), grid);
+        recorder.write_json(chunk::START, start)?;
+        Ok(recorder)
+    }
+
+    pub(crate) fn observed(observer: Arc<dyn Observer>, signals: usize) -> Self {
+        let mut recorder = Self::new(PathBuf::new(), None, signals, 1);
+        recorder.observer = Some(observer);
+        recorder
+    }
+
+    fn new(path: PathBuf, file: Option<File>, signals: usize, grid: i64) -> Self {
+        Self {
             path,
-            file: Some(file),
+            file,
             chain: Chain::default(),
-            values: vec![item::ABSENT; start.signals.len()],
+            values: vec![item::ABSENT; signals],
             sampled: false,
             time: 0,
             grid,
@@ -51,9 +66,8 @@ impl Recorder {
             items: Vec::new(),
             chunks: chunk::MAGIC.to_vec(),
             written: Instant::now(),
-        };
-        recorder.write_json(chunk::START, start)?;
-        Ok(recorder)
+            observer: None,
+        }
     }
 
     /// Records the signals that changed since the last call. Time does not go back.
@@ -63,6 +77,10 @@ impl Recorder {
     #[inline]
     pub fn sample(&mut self, time: i64, values: &[f64]) -> Result<(), Error> {
         assert_eq!(values.len(), self.values.len(), "a sample has one value per signal");
+        if let Some(observer) = &self.observer {
+            observer.sample(time, values);
+            return Ok(());
+        }
         self.reach(time)?;
         let start = self.items.len();
         item::put_sample(&mut self.items, time.wrapping_sub(self.time));
@@ -88,6 +106,10 @@ impl Recorder {
 
     /// Records an event. Its time may lie before that of the last sample.
     pub fn event(&mut self, time: i64, event: Event) -> Result<(), Error> {
+        if let Some(observer) = &self.observer {
+            observer.event(time, event);
+            return Ok(());
+        }
         self.reach(time)?;
         if let Event::Frame(frame) = event {
             self.begin(item::FRAME, time);
@@ -103,7 +125,7 @@ impl Recorder {
 
     /// Completes the scenario.
     pub fn finish(mut self, outcome: &Outcome) -> Result<(), Error> {
-        self.write_json(chunk::OUTCOME, outcome)
+        if self.observer.is_some() { Ok(()) } else { self.write_json(chunk::OUTCOME, outcome) }
     }
 
     #[inline]

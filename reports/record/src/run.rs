@@ -3,21 +3,23 @@
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::Serialize;
 
 use crate::chunk::Start;
 use crate::record::{FOLDER, HEADER, MAX_HEADER, scenario_index, scenario_path};
-use crate::{Error, FORMAT, Header, MAX_SIGNALS, Mode, Record, Recorder, Signal};
+use crate::{Error, FORMAT, Header, MAX_SIGNALS, Mode, Observer, Record, Recorder, Signal};
 
 /// What is made from a record, and would be stale beside a new one.
-const REPORTS: [&str; 3] = ["results.json", "junit.xml", "report.html"];
+const REPORTS: [&str; 4] = ["results.json", "junit.xml", "report.html", "compare.html"];
 
 /// A run being recorded. Threads share it, each with its own [`Recorder`].
 #[derive(Debug)]
 pub struct Run {
     folder: PathBuf,
     header: Header,
+    observer: Option<Arc<dyn Observer>>,
 }
 
 #[derive(Serialize)]
@@ -52,11 +54,24 @@ impl Run {
         match fs::File::create_new(&path)
             .and_then(|mut file| io::Write::write_all(&mut file, &json))
         {
-            Ok(()) => Ok(Self { folder: folder.to_owned(), header }),
+            Ok(()) => Ok(Self { folder: folder.to_owned(), header, observer: None }),
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                 Err(Error::Exists(folder.to_owned()))
             }
             Err(error) => Err(Error::io(&path)(error)),
+        }
+    }
+
+    /// A run that stores nothing: its scenarios go to `observer`.
+    pub fn observed(observer: Arc<dyn Observer>) -> Self {
+        Self { folder: PathBuf::new(), header: Header::default(), observer: Some(observer) }
+    }
+
+    /// Gives [`Error::Exists`] if `folder` holds anything that overwriting would remove.
+    pub fn check_free(folder: &Path) -> Result<(), Error> {
+        match earlier_files(folder).map_err(Error::io(folder))?.is_empty() {
+            true => Ok(()),
+            false => Err(Error::Exists(folder.to_owned())),
         }
     }
 
@@ -67,6 +82,10 @@ impl Run {
 
     /// Starts the file of the scenario that has this index in the plan.
     pub fn scenario(&self, index: usize, signals: &[Signal]) -> Result<Recorder, Error> {
+        if let Some(observer) = &self.observer {
+            observer.start(signals);
+            return Ok(Recorder::observed(Arc::clone(observer), signals.len()));
+        }
         let path = scenario_path(&self.folder, index);
         let Ok(place) = self.header.plan.binary_search_by_key(&index, |plan| plan.index) else {
             return Err(Error::invalid(&path, "this scenario is not in the plan"));

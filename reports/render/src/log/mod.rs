@@ -7,6 +7,7 @@ use std::fs::File;
 use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 
 use polars_arrow::datatypes::{ArrowDataType as Type, Field};
 use polars_parquet::read::{self, BasicDecompressor, FileMetadata, Filter, PageReader};
@@ -163,10 +164,26 @@ impl ParquetLog {
 
 type Failure = Box<dyn std::error::Error>;
 
+thread_local! {
+    /// While it is set, this thread's panics are caught, and print nothing.
+    static DECODING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
 /// Runs a step of decoding. Polars panics on some damaged files, and those are errors here.
 fn guarded<T>(path: &Path, step: impl FnOnce() -> Result<T, Failure>) -> Result<T, Error> {
+    static QUIET_HOOK: Once = Once::new();
+    QUIET_HOOK.call_once(|| {
+        let hook = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !DECODING.get() {
+                hook(panic);
+            }
+        }));
+    });
+    DECODING.set(true);
     let result =
         catch_unwind(AssertUnwindSafe(step)).unwrap_or_else(|_| Err("it is damaged".into()));
+    DECODING.set(false);
     result.map_err(|cause| {
         let cause = format!(
             "{} cannot be read as Parquet: {}",
