@@ -9,6 +9,7 @@ mod error;
 mod export;
 mod facts;
 mod folder;
+mod french;
 mod html;
 mod junit;
 mod locale;

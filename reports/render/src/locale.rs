@@ -3,7 +3,7 @@
 
 use dryrig_record::{Check, Language, Outcome, Role, Signal, Verdict};
 
-use crate::text;
+use crate::{french, text};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Locale(pub Language);
@@ -62,15 +62,32 @@ impl Locale {
     pub fn error(self, outcome: &Outcome) -> Option<String> {
         let french = "interrompu\u{a0}: l’enregistrement s’arrête avant la fin de ce scénario";
         let error = outcome.error.as_deref()?;
-        Some(text::clean(if outcome.interrupted { self.pick(error, french) } else { error }, 4000))
+        match outcome.interrupted {
+            true => Some(text::clean(self.pick(error, french), 4000)),
+            false => Some(text::clean(&self.sentence(error), 4000)),
+        }
+    }
+
+    /// One of the judges' sentences. One that has no translation stays in English.
+    pub fn sentence(self, english: &str) -> String {
+        let is_wanted = self.0 == Language::French && english.len() <= 1000;
+        is_wanted
+            .then(|| french::translate(english))
+            .flatten()
+            .unwrap_or_else(|| english.to_owned())
+    }
+
+    /// What a check is called. A step stays as its author wrote it.
+    pub fn title(self, check: &Check) -> String {
+        text::line(&self.sentence(&check.text))
     }
 
     /// A check and what it found, on one line.
     pub fn observation(self, check: &Check) -> String {
-        let (text, colon) = (text::line(&check.text), self.pick(": ", "\u{a0}: "));
+        let (text, colon) = (self.title(check), self.pick(": ", "\u{a0}: "));
         match check.observed.is_empty() {
             true => text,
-            false => format!("{text}{colon}{}", text::line(&check.observed)),
+            false => format!("{text}{colon}{}", text::line(&self.sentence(&check.observed))),
         }
     }
 

@@ -62,8 +62,8 @@ fn workbook(summary: &Summary) -> Result<Vec<u8>, XlsxError> {
         scenario.outcome.checks.iter().map(|check| {
             [
                 cell(&text::point(scenario.plan)),
-                cell(&check.text),
-                cell(&check.observed),
+                cell(&l.sentence(&check.text)),
+                cell(&l.sentence(&check.observed)),
                 Cell::Time(check.decided),
                 Cell::Time(check.measured),
                 Cell::Time(check.margin),

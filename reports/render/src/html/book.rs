@@ -1,11 +1,10 @@
 //! The acceptance book as a table, and the list of what did not pass.
 
-use std::collections::BTreeMap;
-
-use dryrig_record::{Check, CheckKind, Verdict};
+use dryrig_record::Verdict;
 use maud::{Markup, html};
 
 use super::budget::Budget;
+use super::pairing::{Pair, Pairing};
 use super::parts::{self, Links, badge, prose};
 use crate::locale::Locale;
 use crate::summary::{Scenario, Summary};
@@ -22,8 +21,8 @@ pub fn table(summary: &Summary, links: &Links) -> Markup {
         scenarios.iter().zip(budget.fill(&scenarios, |scenario| row(l, scenario, links))).collect();
     rows.sort_by_key(|(scenario, _)| scenario.plan.index);
     let headings = l.pick(
-        ["No.", "Conditions", "Actions", "Expected", "Observed", "Verdict"],
-        ["N°", "Conditions", "Actions", "Attendu", "Observé", "Verdict"],
+        ["No.", "Conditions", "Actions", "Expected", "Observed"],
+        ["N°", "Conditions", "Actions", "Attendu", "Observé"],
     );
     html! {
         table.book {
@@ -38,62 +37,55 @@ fn row(l: Locale, scenario: &Scenario, links: &Links) -> Markup {
     let Scenario { plan, outcome, .. } = scenario;
     let written =
         |lines: &[String]| cell(lines.iter().map(|line| html! { p { (text::line(line)) } }));
-    let error = l.error(outcome).map(|error| html! { p.error { (prose(&error)) } });
+    let Pairing { mut pairs, folded } = Pairing::new(scenario);
+    if pairs.len() > LINES {
+        pairs.sort_by_key(|pair| std::cmp::Reverse(pair.check.and_then(|check| check.verdict)));
+    }
     html! {
         tbody class=(outcome.verdict) {
             tr {
                 th rowspan="2" { (links.to(plan, &text::short(&plan.id))) }
-                th colspan="4" { (text::line(&plan.title)) " " small { (text::parameters(plan)) } }
-                td rowspan="2" { (badge(l, Some(outcome.verdict))) }
+                th colspan="4" { (badge(l, Some(outcome.verdict))) (text::line(&plan.title)) " " small { (text::parameters(plan)) } }
             }
             tr {
                 td.code { (written(&plan.conditions)) }
                 td.code { (written(&plan.actions)) }
-                td.code { (written(&plan.expected)) }
-                td.observed { (cell(error.into_iter().chain(observations(l, scenario)))) }
+                td.pairs colspan="2" {
+                    @if let Some(error) = l.error(outcome) { div { p {} p.observed.error { (prose(&error)) } } }
+                    (cell(pairs.iter().map(|pair| self::pair(l, pair))))
+                    (routine(l, folded))
+                }
             }
         }
     }
 }
 
-/// What each check found. One that the row states goes by its step's number, and any other, such
-/// as one of a procedure or an earlier row, by its text. Standing checks that held are only counted.
-fn observations(l: Locale, Scenario { plan, outcome, .. }: &Scenario) -> Vec<Markup> {
-    let mut stated: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-    for line in plan.conditions.iter().chain(&plan.expected) {
-        if let Some((number, step)) =
-            line.split_once(". ").filter(|(number, _)| number.parse::<u32>().is_ok())
-        {
-            stated.entry(step).or_default().push(number);
+/// What was expected, and beside it what was observed.
+fn pair(l: Locale, Pair { line, check, earlier }: &Pair<'_>) -> Markup {
+    html! {
+        div {
+            p {
+                @if let Some(line) = line { code { (text::line(line)) } } @else if let Some(check) = check { (parts::title(l, check)) }
+                @if *earlier { " " small { (l.pick("(earlier row)", "(ligne antérieure)")) } }
+            }
+            @if let Some(check) = check {
+                p class={"observed " (check.verdict.map_or("none", Verdict::name))} {
+                    @if check.verdict.is_some() { (prose(&l.sentence(&check.observed))) } @else { (l.not_reached().to_lowercase()) }
+                }
+            }
         }
     }
-    let (mut lines, mut standing) = (Vec::new(), 0);
-    // Backwards, since an earlier row's checks come first and may repeat this row's words.
-    for check in outcome.checks.iter().rev() {
-        let number = stated.get_mut(check.text.as_str()).and_then(Vec::pop);
-        let implicit = check.source.is_none() || check.kind == CheckKind::Hazard;
-        match (number, check.verdict) {
-            (None, None) => {}
-            (None, Some(Verdict::Pass)) if implicit => standing += 1,
-            _ => lines.push((check.verdict, observation(l, check, number))),
-        }
-    }
-    lines.reverse();
-    if lines.len() >= LINES {
-        lines.sort_by_key(|(verdict, _)| std::cmp::Reverse(*verdict));
-    }
-    let others = l.pick("Standing checks held: ", "Surveillances satisfaites\u{a0}: ");
-    let others = (standing > 0).then(|| html! { p.pass { small { (others) (standing) } } });
-    lines.into_iter().map(|(_, line)| line).chain(others).collect()
 }
 
-fn observation(l: Locale, check: &Check, number: Option<&str>) -> Markup {
-    html! {
-        p class=(check.verdict.map_or("none", Verdict::name)) {
-            @if let Some(number) = number { (number) ". " } @else { code { (text::line(&check.text)) } br; }
-            @if check.verdict.is_some() { (prose(&check.observed)) } @else { (l.not_reached().to_lowercase()) }
-        }
-    }
+fn routine(l: Locale, folded: [usize; 3]) -> Markup {
+    let kinds = l.pick(
+        ["earlier rows’ checks", "preconditions", "standing checks"],
+        ["vérifications antérieures", "préalables", "surveillances"],
+    );
+    let counts = kinds.into_iter().zip(folded).filter(|(_, count)| *count > 0);
+    let counts = text::list(counts.map(|(kind, count)| format!("{kind}\u{a0}({count})")), 3);
+    let lead = l.pick("Also held: ", "Également conformes\u{a0}: ");
+    html! { @if !counts.is_empty() { small { (lead) (counts) } } }
 }
 
 fn cell(mut lines: impl Iterator<Item = Markup>) -> Markup {
@@ -114,9 +106,9 @@ pub fn deviations(summary: &Summary, links: &Links) -> Markup {
         let checks = scenario.deviations().into_iter().map(|check| {
             html! {
                 p {
-                    code { (text::line(&check.text)) }
-                    @if let Some(time) = check.decided.filter(|time| !check.observed.ends_with(&format!("at {}", text::duration(*time)))) { " " small { (l.pick("at ", "à ")) (l.duration(time)) } }
-                    br; (prose(&check.observed))
+                    (parts::title(l, check))
+                    @if let Some(time) = check.decided.filter(|time| !check.observed.contains(&format!("at {}", text::duration(*time)))) { " " small { (l.pick("at ", "à ")) (l.duration(time)) } }
+                    br; b { (prose(&l.sentence(&check.observed))) }
                 }
             }
         });

@@ -25,7 +25,10 @@ pub fn cover(summary: &Summary) -> Markup {
         ),
     };
     let mut budget = Budget::kilobytes(40);
-    let warnings = budget.fill(cautions(summary), |warning| html! { p.warning { (warning) } });
+    let warnings = budget.fill(
+        cautions(summary),
+        |warning| html! { p.warning { (super::parts::prose(&l.sentence(&warning))) } },
+    );
     html! {
         header #cover {
             p.kind { (l.pick("Acceptance report", "Procès-verbal de recette")) }
@@ -115,7 +118,8 @@ pub fn inputs(summary: &Summary) -> Option<Markup> {
     let rows = budget.fill(&header.inputs, |input| {
         html! { tr { td { (text::line(&input.path)) } td.code { (text::short(&input.sha256)) } } }
     });
-    let notes = budget.fill(&header.notes, |note| html! { li { (text::line(note)) } });
+    let notes = budget
+        .fill(&header.notes, |note| html! { li { (super::parts::prose(&l.sentence(note))) } });
     (!rows.is_empty() || !notes.is_empty()).then(|| {
         html! {
             @if !rows.is_empty() { (table("inputs", &[l.pick("File", "Fichier"), "SHA-256"], rows)) }

@@ -90,7 +90,7 @@ fn row(
     html! {
         tr {
             td { b { (name) } " " small { (filter) } br; code { (text::line(written)) } }
-            td { (parts::prose(sentence)) " " small { (l.pick("scenario ", "scénario ")) (links.list(plans().take(1))) ", " (l.duration(*time)) } }
+            td { (parts::prose(&l.sentence(sentence))) " " small { (l.pick("scenario ", "scénario ")) (links.list(plans().take(1))) ", " (l.duration(*time)) } }
             td.figure { (tally.count) }
             td.figure { (l.duration(tally.duration)) }
             td { (links.list(plans())) }

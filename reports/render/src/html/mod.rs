@@ -11,6 +11,7 @@ mod drawing;
 mod filters;
 mod layout;
 mod link;
+mod pairing;
 pub mod parts;
 mod requirements;
 mod scenario;

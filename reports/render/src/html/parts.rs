@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dryrig_record::{Plan, Verdict};
+use dryrig_record::{Check, CheckKind, Plan, Verdict};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use crate::locale::Locale;
@@ -61,6 +61,16 @@ pub fn prose(sentence: &str) -> Markup {
             (sentence)
         }
     }
+}
+
+/// A check's step as code, or the sentence that names one which no step makes.
+pub fn title(l: Locale, check: &Check) -> Markup {
+    let is_step = check.source.is_some()
+        && !matches!(
+            check.kind,
+            CheckKind::Filter | CheckKind::Status | CheckKind::Fault | CheckKind::Model
+        );
+    html! { @if is_step && !check.text.contains('`') { code { (l.title(check)) } } @else { (prose(&l.title(check))) } }
 }
 
 pub fn table(class: &str, headings: &[&str], rows: impl IntoIterator<Item = Markup>) -> Markup {

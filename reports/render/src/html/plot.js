@@ -17,6 +17,93 @@ function parseReadings(lane) {
   });
 }
 
+const DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+/** The integers of a lane's `data-detail`. They may exceed 32 bits, so no bitwise operators. */
+function* unpack(text) {
+  let [bits, weight] = [0, 1];
+  for (const character of text) {
+    const digit = DIGITS.indexOf(character);
+    bits += (digit % 32) * weight;
+    weight *= 32;
+    if (digit >= 32) continue;
+    yield bits % 2 ? (1 - bits) / 2 : bits / 2;
+    [bits, weight] = [0, 1];
+  }
+}
+
+/** A busy signal in more detail than its lane first draws: pieces of [start, least, greatest]. */
+class Detail {
+  constructor(lane, start) {
+    const [low, high, grain, exponent, packed] = lane.dataset.detail.split(" ");
+    Object.assign(this, { lane, low: Number(low), high: Number(high), pieces: [] });
+    const numbers = [...unpack(packed)];
+    const value = (units) => Number(`${units}e${exponent}`);
+    for (let at = 0, time = 0, least = 0; at < numbers.length; at += 3) {
+      time += numbers[at] * grain;
+      least += numbers[at + 1];
+      const values = numbers[at + 2] < 0 ? [NaN, NaN] : [value(least), value(least + numbers[at + 2])];
+      this.pieces.push([start + time / 1e9, ...values]);
+    }
+    this.coarse = lane.querySelector("svg");
+    this.svg = this.coarse.cloneNode(false);
+    this.svg.classList.add("fine");
+    this.svg.setAttribute("viewBox", "0 0 1000 200");
+    this.path = this.svg.appendChild(document.createElementNS(this.svg.namespaceURI, "path"));
+    this.coarse.after(this.svg);
+  }
+
+  /** The index of the piece that holds `time`. */
+  find(time) {
+    let [low, high] = [0, this.pieces.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (this.pieces[middle][0] <= time + 1e-10) low = middle;
+      else high = middle;
+    }
+    return low;
+  }
+
+  reading(time) {
+    const [, least, greatest] = this.pieces[this.find(time)];
+    const show = (value) => String(value).replace(".", french ? "," : ".");
+    return Number.isNaN(least) ? "" : least < greatest ? `${show(least)} … ${show(greatest)}` : show(least);
+  }
+
+  /** The lane's own scale, as the coarse drawing has it. */
+  y(value) {
+    if (this.lane.classList.contains("digital")) return value ? 30 : 170;
+    const share = this.high > this.low ? clamp((value - this.low) / (this.high - this.low), 0, 1) : 0.5;
+    return (184 - 168 * share).toFixed(1);
+  }
+
+  /** Draws a staircase, in which the pieces that share a pixel become one with their extremes. */
+  draw(from, to) {
+    const x = (time) => clamp(((time - from) / (to - from)) * 1000, -1, 1001);
+    const steps = [];
+    for (const [time, least, greatest] of this.pieces.slice(this.find(from), this.find(to) + 1)) {
+      const [last, left] = [steps.at(-1), x(time)];
+      if (last && left - last.left < 1 && !Number.isNaN(last.least + least)) {
+        Object.assign(last, { least: Math.min(last.least, least), greatest: Math.max(last.greatest, greatest) });
+        last.exit = [least, greatest];
+      } else {
+        steps.push({ left, least, greatest, exit: [least, greatest] });
+      }
+    }
+    let [path, joined] = ["", false];
+    steps.forEach(({ left, least, greatest, exit: [low, high] }, index) => {
+      const right = (steps[index + 1]?.left ?? 1001).toFixed(2);
+      if (!Number.isNaN(least)) {
+        path += `${joined ? "L" : "M"}${left.toFixed(2)} ${this.y(least)}V${this.y(greatest)}`;
+        if (low < high) path += `V${this.y(high)}H${right}V${this.y(low)}H${left.toFixed(2)}`;
+        path += `V${this.y(low)}H${right}`;
+      }
+      joined = !Number.isNaN(least);
+    });
+    this.path.setAttribute("d", path);
+  }
+}
+
 class Plot {
   constructor(figure) {
     this.figure = figure;
@@ -63,10 +150,18 @@ class Plot {
     this.start = clamp(start, 0, 1 - this.span);
     this.figure.style.setProperty("--start", this.start);
     this.figure.style.setProperty("--zoom", 1 / this.span);
-    for (const svg of this.figure.querySelectorAll("svg")) {
+    for (const svg of this.figure.querySelectorAll("svg:not(.fine)")) {
       svg.setAttribute("viewBox", `${this.start * this.width} 0 ${this.span * this.width} 200`);
     }
+    this.figure.classList.toggle("zoomed", this.span < 1);
+    if (this.span < 1) for (const detail of this.details()) detail.draw(this.time(0), this.time(1));
     this.drawTicks();
+  }
+
+  /** They are unpacked on first use, as a report may hold megabytes of them. */
+  details() {
+    this.unpacked ??= [...this.figure.querySelectorAll("[data-detail]")].map((lane) => new Detail(lane, this.from));
+    return this.unpacked;
   }
 
   drawTicks() {
@@ -143,6 +238,10 @@ class Plot {
     this.clock.textContent = `${decimal(time)} s`;
     for (const { readings, output } of this.lanes) {
       output.textContent = readings.findLast(([from]) => from <= time + 1e-10)?.[1] ?? "";
+    }
+    for (const detail of this.details()) {
+      detail.output ??= append(detail.lane.querySelector(".name"), "output");
+      detail.output.textContent = detail.reading(time);
     }
   }
 

@@ -7,10 +7,10 @@ use dryrig_record::Verdict;
 use maud::{Markup, html};
 
 use super::budget::Budget;
-use super::parts::badge;
+use super::parts::{badge, prose};
 use super::{link, tables};
 use crate::locale::Locale;
-use crate::plot::{Axis, Figure};
+use crate::plot::{Axis, Figure, detail};
 use crate::summary::{Scenario, Summary};
 use crate::survey::{Choice, Survey, Timeline};
 use crate::{Error, text};
@@ -19,6 +19,8 @@ use crate::{Error, text};
 const SHARE: (usize, usize) = (30_000, 1_200_000);
 /// Roughly what one point of a lane costs, in bytes.
 const POINT: usize = 50;
+/// The most points that a lane draws before it is zoomed: about one to a pixel.
+const POINTS: usize = 1000;
 /// The most signals in a plot.
 const SIGNALS: usize = 48;
 
@@ -76,7 +78,7 @@ fn section(summary: &Summary, scenario: &Scenario, share: usize) -> Result<Marku
                 }
                 p.about { (about(l, scenario)) }
                 @if let Some(error) = l.error(outcome) { pre.diagnostic { (error) } }
-                @for warning in outcome.warnings.iter().take(10) { p.warning { (text::line(warning)) } }
+                @for warning in outcome.warnings.iter().take(10) { p.warning { (prose(&l.sentence(warning))) } }
             }
             (tables::checks(l, scenario))
             @for check in diagnostics { pre.diagnostic { (text::clean(&check.diagnostic, 4000)) } }
@@ -141,7 +143,12 @@ fn figures(
     let links = survey.traffic.iter().filter(|traffic| traffic.sent > 0).count();
     let lanes =
         1 + busy + 3 * links + 2 * survey.windows.len() + summary.header.charts.len().min(12);
-    let points = (share / POINT / lanes / views.len()).clamp(60, 2000);
+    // Half of the share is for what is drawn at first, and what that leaves is for zooming.
+    let share = share / views.len();
+    let points = (share / 2 / POINT / lanes).clamp(60, POINTS);
+    let is_dense = |&&index: &&usize| survey.measures[index].changes >= points as u64;
+    let dense = choice.drawn.iter().filter(is_dense).count().max(1);
+    let points = (points, share.saturating_sub(points * POINT * lanes) / detail::PIECE / dense);
     let figure = |(axis, caption): (Axis, String)| {
         let timeline =
             Timeline::read(summary.record, scenario.plan.index, survey, choice, axis, points)?;

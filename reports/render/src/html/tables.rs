@@ -4,7 +4,7 @@ use dryrig_record::{Check, Correction, Event, SignalType, Timing};
 use maud::{Markup, html};
 
 use super::budget::{Budget, left_out};
-use super::parts::{badge, prose, table};
+use super::parts::{badge, prose, table, title};
 use crate::locale::Locale;
 use crate::summary::Scenario;
 use crate::survey::{Choice, Survey};
@@ -16,8 +16,8 @@ pub fn checks(l: Locale, scenario: &Scenario) -> Markup {
     let mut budget = Budget::kilobytes(60);
     let rows = budget.fill(&checks, |(_, check)| html! {
         tr {
-            td.code { (text::line(&check.text)) }
-            td { (prose(&check.observed)) }
+            td { (title(l, check)) }
+            td { (prose(&l.sentence(&check.observed))) }
             @for time in [check.measured, check.margin] { td.figure { @if let Some(time) = time { (l.duration(time)) } } }
             td { (badge(l, check.verdict)) }
         }
@@ -76,7 +76,7 @@ pub fn corrections(l: Locale, survey: &Survey) -> Markup {
                 td.figure { (l.duration(*time)) " – " (l.duration(correction.end)) }
                 td { (text::list(correction.rules.iter().map(|rule| text::short(&rule.name)), 10)) " " small { (requirements(correction)) } }
                 td.code { (text::list(outputs, 10)) }
-                td { (prose(&correction.sentence)) }
+                td { (prose(&l.sentence(&correction.sentence))) }
             }
         }
     });

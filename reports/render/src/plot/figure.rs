@@ -22,8 +22,8 @@ impl Render for Figure {
     fn render(&self) -> Markup {
         let Self { axis, l, .. } = *self;
         let condensed = l.pick(
-            "Busy stretches are condensed to their least and greatest values; the export has every change.",
-            "Les passages denses sont réduits à leurs valeurs extrêmes\u{a0}; l’export contient chaque changement.",
+            "Busy stretches are condensed to their least and greatest values. Zoom on screen for more; the export has every change.",
+            "Les passages denses sont réduits à leurs valeurs extrêmes. À l’écran, le zoom en montre plus\u{a0}; l’export contient chaque changement.",
         );
         html! {
             figure.plot data-from=(seconds(axis.from)) data-to=(seconds(axis.to)) data-period=(seconds(axis.period)) data-width=(axis.width()) {
@@ -55,7 +55,8 @@ impl Figure {
         let readings: Vec<_> =
             lane.readings.iter().map(|(time, text)| format!("{} {text}", seconds(*time))).collect();
         html! {
-            div class={"lane " (lane.class)} data-readings=[(!readings.is_empty()).then(|| readings.join("\n"))] {
+            div class={"lane " (lane.class)} data-readings=[(!readings.is_empty()).then(|| readings.join("\n"))]
+                data-detail=[lane.detail.as_ref().map(|(packed, [low, high])| format!("{low:e} {high:e} {packed}"))] {
                 div.name title=(lane.name) { b { (lane.name) } small { (lane.note) } }
                 div.track {
                     svg viewBox={"0 0 " (self.axis.width()) " 200"} preserveAspectRatio="none" role="img" aria-label=(lane.name) {

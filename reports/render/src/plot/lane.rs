@@ -110,6 +110,8 @@ pub struct Lane {
     /// The values at the top and at the bottom.
     pub scale: Option<[String; 2]>,
     pub condensed: bool,
+    /// A finer trace, packed, and the values that the lane is scaled to.
+    pub detail: Option<(String, [f64; 2])>,
 }
 
 impl Lane {
@@ -298,6 +300,16 @@ impl Lane {
             shares.iter().enumerate().map(|(bar, &share)| (edge(bar), l.percent(share))).collect();
         lane.scale = Some([l.percent(tallest), l.percent(0.0)]);
         Ok(lane)
+    }
+
+    /// Gives a condensed lane a finer trace, which the cursor then reads too.
+    pub fn refine(&mut self, axis: Axis, fine: &Trace, range: [f64; 2]) {
+        if let Some(packed) =
+            self.condensed.then(|| super::detail::pack(axis, fine, range)).flatten()
+        {
+            self.detail = Some((packed, range));
+            self.readings.clear();
+        }
     }
 
     /// Hatches the stretches where a fault was injected.

@@ -34,6 +34,8 @@ pub struct Timeline<'a> {
     survey: &'a Survey,
     choice: &'a Choice,
     traces: Vec<Option<Trace>>,
+    /// Finer ones, for the signals that change too often for the first.
+    details: Vec<Option<Trace>>,
     charts: Vec<Situations<'a>>,
     /// For each signal, the chart and step that it shows.
     steps: Vec<Option<(usize, usize)>>,
@@ -55,14 +57,15 @@ struct Link {
 }
 
 impl<'a> Timeline<'a> {
-    /// Reads the part of a scenario that lies on `axis`, keeping about `points` per lane.
+    /// Reads the part of a scenario that lies on `axis`, keeping about `points` per lane,
+    /// and `fine` of a busy signal for zooming.
     pub fn read(
         record: &'a Record,
         index: usize,
         survey: &'a Survey,
         choice: &'a Choice,
         axis: Axis,
-        points: usize,
+        (points, fine): (usize, usize),
     ) -> Result<Self, Error> {
         let spans = || Spans::new(axis, points / 2);
         let mut timeline = Self {
@@ -72,6 +75,7 @@ impl<'a> Timeline<'a> {
             survey,
             choice,
             traces: survey.signals.iter().map(|_| None).collect(),
+            details: survey.signals.iter().map(|_| None).collect(),
             charts: Vec::new(),
             steps: vec![None; survey.signals.len()],
             actions: spans(),
@@ -86,6 +90,10 @@ impl<'a> Timeline<'a> {
         };
         for &signal in &choice.drawn {
             timeline.traces[signal] = Some(Trace::new(axis, points));
+            let is_busy = survey.measures[signal].changes >= points as u64;
+            if is_busy && fine > points && survey.signals[signal].labels.is_empty() {
+                timeline.details[signal] = Some(Trace::new(axis, fine));
+            }
             timeline.faults.insert(&survey.signals[signal].name, (spans(), None));
         }
         timeline.find_charts(record);
@@ -126,7 +134,7 @@ impl<'a> Timeline<'a> {
 
     fn change(&mut self, time: i64, changes: &[(usize, f64)]) {
         for &(signal, value) in changes {
-            if let Some(trace) = &mut self.traces[signal] {
+            for trace in self.traces[signal].iter_mut().chain(&mut self.details[signal]) {
                 trace.push(time, value);
             }
             if let Some((chart, step)) = self.steps[signal] {
@@ -225,7 +233,9 @@ impl<'a> Timeline<'a> {
                 Some(Verdict::Inconclusive) => (Tone::Caution, "?"),
                 _ => (Tone::Bad, "✕"),
             };
-            lanes.push(Lane::check(axis, check, tone, mark)?.named(&check.text, ""));
+            lanes.push(
+                Lane::check(axis, check, tone, mark)?.named(&l.title(check).replace('`', ""), ""),
+            );
         }
         for &index in &self.choice.drawn {
             if let Some(trace) = &self.traces[index] {
@@ -272,6 +282,9 @@ impl<'a> Timeline<'a> {
                 l.number(value)
             })?,
         };
+        if let Some(fine) = &self.details[index] {
+            lane.refine(axis, fine, [measure.min, measure.max]);
+        }
         if let Some((faults, _)) = self.faults.get(signal.name.as_str()) {
             lane.hatch(faults);
         }

@@ -3,9 +3,11 @@
 use std::path::Path;
 use std::process::Command;
 
+use dryrig_record::{Role, Signal, SignalType};
+
 use crate::gate::{FILTERED, header};
 use crate::peers::output;
-use crate::read;
+use crate::{MS, passed, read, single};
 
 fn chromium(folder: &Path, action: &str, page: &str) -> String {
     let program = std::env::var_os("DRYRIG_CHROMIUM").unwrap_or_else(|| "chromium".into());
@@ -26,15 +28,33 @@ fn chromium(folder: &Path, action: &str, page: &str) -> String {
 #[ignore = "needs chromium"]
 fn the_failure_comes_first_and_its_plot_zooms_under_a_cursor() {
     let run = FILTERED.run(header());
-    let probe = format!("<script>{{{}}}</script></body>", include_str!("probe.js"));
-    std::fs::write(
-        run.path().join("probed.html"),
-        read(&run, "report.html").replace("</body>", &probe),
-    )
-    .unwrap();
-    let page = chromium(run.path(), "--dump-dom", "probed.html");
-    let title = page.split_once("<title>").unwrap().1.split_once("</title>").unwrap().0;
+    let title = probed(run.path(), include_str!("probe.js"));
     assert_eq!(title, "s1|0.25|0.9 s|1.32 s|120|halted_opening|1");
+}
+
+#[test]
+#[ignore = "needs chromium"]
+fn a_condensed_plot_zooms_down_to_single_scans() {
+    let signals = [Signal::new("level", SignalType::Real, Role::Sensor)];
+    let run = single(&signals, |recorder| {
+        for scan in 0..60_000 {
+            let level = if scan == 30_001 { f64::NAN } else { (scan % 7) as f64 * 0.25 - 0.5 };
+            recorder.sample(scan * 10 * MS, &[level]).unwrap();
+        }
+        passed(600_000 * MS)
+    });
+    // Scan 30,000 is the fifth after a multiple of seven, and the next has no value.
+    let title = probed(run.path(), include_str!("detail.js"));
+    assert_eq!(title, "0.75||-0.5|-0.25|7 levels|none");
+}
+
+/// The title that `script` leaves on the report in `folder`.
+fn probed(folder: &Path, script: &str) -> String {
+    let probe = format!("<script>{{{script}}}</script></body>");
+    let page = read(folder, "report.html").replace("</body>", &probe);
+    std::fs::write(folder.join("probed.html"), page).unwrap();
+    let page = chromium(folder, "--dump-dom", "probed.html");
+    page.split_once("<title>").unwrap().1.split_once("</title>").unwrap().0.to_owned()
 }
 
 #[test]
