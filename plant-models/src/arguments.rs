@@ -205,6 +205,19 @@ impl<'a> Arguments<'a> {
         value
     }
 
+    /// An optional argument that is one of the words that `convert` knows.
+    pub fn word<T>(
+        &mut self,
+        name: &str,
+        wanted: &str,
+        convert: impl FnOnce(&str) -> Option<T>,
+    ) -> Option<T> {
+        let before = self.problems.len();
+        let chosen = self.optional(name, wanted, |given| convert(given.text()?));
+        self.problems[before..].iter_mut().for_each(|problem| problem.unknown_word = None);
+        chosen
+    }
+
     pub fn number(&mut self, name: &str, range: Range) -> Option<f64> {
         self.optional(name, range.wanted(), |given| given.number().filter(|&n| range.holds(n)))
     }

@@ -6,6 +6,7 @@ mod errors;
 mod examples;
 mod gate;
 mod logs;
+mod plants;
 mod real_time;
 mod replay;
 mod runs;

@@ -63,8 +63,7 @@ pub(super) fn build(arguments: &mut Arguments) -> Box<dyn Part> {
         }
     };
     let wanted = "`linear`, `equal_percentage` or `quick_opening`";
-    let chosen =
-        arguments.optional("characteristic", wanted, |given| characteristic(given.text()?));
+    let chosen = arguments.word("characteristic", wanted, characteristic);
     Box::new(Valve {
         drive,
         time: seconds(arguments.required_duration("time")),

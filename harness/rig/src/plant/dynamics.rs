@@ -6,7 +6,7 @@
 
 use std::collections::HashMap;
 
-use dryrig_engine::{Code, Machine, Nanos, Slot, nanos};
+use dryrig_engine::{Clock, Code, Machine, Nanos, Slot, nanos};
 use dryrig_language::trial::{Equation, PlacedPart, Reset, Trial};
 use dryrig_plant::{Divergence, Integrator};
 
@@ -65,6 +65,15 @@ impl Dynamics {
         self.equations.iter().all(|equation| memory[equation.slope as usize] == 0.0)
             && self.parts.iter().all(|placed| placed.part.at_rest(inputs_of(placed, memory)))
             && !self.resets.iter().any(is_due)
+    }
+
+    /// Keeps the scan before a deadline from being left out: a reset at that very instant is found
+    /// on the way to it.
+    #[inline]
+    pub fn anticipate(&self, clock: &mut Clock) {
+        if !self.resets.is_empty() && clock.deadline() != Nanos::MAX {
+            clock.reached(clock.deadline() - 1);
+        }
     }
 
     /// Moves the continuous states from `now` to the next scan.

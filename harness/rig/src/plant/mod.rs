@@ -155,6 +155,7 @@ impl Plant {
         let parts = &self.dynamics.parts;
         self.machine.clear_fault();
         self.machine.run(self.code, clock, |number, memory| read_part(parts, number, memory));
+        self.dynamics.anticipate(clock);
         match self.machine.fault() {
             "" => self.own_numbers.check(self.machine.memory_mut(), clock.now()),
             fault => Err(Breakdown::plant(

@@ -6,7 +6,9 @@ use rstest::rstest;
 use tempfile::TempDir;
 
 use crate::bench::{Bench, near, problems};
-use package::{Entries, SOURCES, entries, pack};
+use package::{Entries, entries, pack};
+
+const SOURCES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/plant/fmu");
 
 fn fmu(version: usize, text: &str) -> (Bench, TempDir) {
     let folder = pack(&entries(version));

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use tempfile::TempDir;
 use zip::write::SimpleFileOptions;
 
-pub const SOURCES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/plant/fmu");
+use super::SOURCES;
 
 pub type Entries = Vec<(String, Vec<u8>)>;
 
