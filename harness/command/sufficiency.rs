@@ -44,12 +44,17 @@ pub fn prove(path: &Path, target: Option<&str>, scans: u64, out: &Path) -> Ended
         Sufficiency::Refuted(trace) => {
             show(&trace);
             write(&trace.bench(&setup)?, out)?;
-            let folder = out.display().to_string();
-            let quote = if folder.contains(' ') { "\"" } else { "" };
-            say(format_args!("To reproduce it: dryrig run {quote}{}{quote}", printable(&folder)));
+            say(format_args!("To reproduce it: dryrig run {}", quoted(out)));
             Ok(Verdict::Fail.into())
         }
     }
+}
+
+/// A path as one word of a command that the user may paste.
+pub fn quoted(path: &Path) -> String {
+    let text = printable(&path.display().to_string());
+    let is_plain = |c: char| c.is_alphanumeric() || "_-.:/".contains(c) || c == std::path::MAIN_SEPARATOR;
+    if text.chars().all(is_plain) { text } else { format!("'{}'", text.replace('\'', "'\\''")) }
 }
 
 fn show(trace: &Trace) {

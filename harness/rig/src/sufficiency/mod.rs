@@ -2,23 +2,25 @@
 //! reaches no hazard.
 //!
 //! Every state of a discrete plant is visited, over a perfect link and with sound sensors, from the
-//! plant's own initial state and from each that a scenario gives. The clock stands still meanwhile,
-//! so anything that reads it is refused.
+//! plant's own initial state and from each that a scenario gives. The clock stands still meanwhile;
+//! if anything reads it, the search starts again in [`timed`].
 
 mod commands;
 mod liveness;
 mod search;
+mod timed;
 mod trace;
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
-use dryrig_language::Findings;
+use dryrig_language::trial::Trial;
+use dryrig_language::{Case, Findings};
 
 use crate::Setup;
 use crate::breakdown::Breakdown;
 use commands::Commands;
-use search::Search;
+use search::{Found, Search};
 pub use trace::Trace;
 
 /// The most words of 8 bytes that a proof may keep.
@@ -47,18 +49,19 @@ pub struct Obstacle {
     pub cause: String,
     /// What to do about it.
     pub remedy: &'static str,
+    /// Whether it is only that something reads the clock.
+    timed: bool,
 }
 
 impl Obstacle {
     fn new(cause: impl Display, remedy: &'static str) -> Self {
-        Self { cause: cause.to_string(), remedy }
+        Self { cause: cause.to_string(), remedy, timed: false }
     }
 
     fn timed(who: &str, what: &str) -> Self {
-        Self::new(
-            format_args!("{who} is not discrete: it reads time through {what}"),
-            "count scans with `prev`, or put a `manual` input in the timer's place",
-        )
+        let cause = format!("{who} reads time through {what}");
+        let remedy = "timers are followed only with one filter file that holds every actuator, and a plant without parts or numeric manual inputs; else count scans with `prev`";
+        Self { cause, remedy, timed: true }
     }
 }
 
@@ -108,44 +111,66 @@ impl Budget {
 impl Setup {
     /// Tries to prove the target's filter and guard sufficient, in at most so many `scans`.
     pub fn sufficiency(&self, scans: u64) -> Sufficiency {
-        let mut shortest = None;
-        let searched = self.search(Budget { scans, room: ROOM }, &mut shortest);
-        shortest.map_or_else(|| searched.unwrap_or_else(Sufficiency::Unknown), Sufficiency::Refuted)
+        let (mut budget, mut shortest) = (Budget { scans, room: ROOM }, None);
+        let searched = self.search(&mut budget, &mut shortest);
+        let unrefuted = || searched.unwrap_or_else(Sufficiency::Unknown);
+        shortest.map_or_else(unrefuted, Sufficiency::Refuted)
     }
 
     /// A trace that has been put in `shortest` holds, whatever stops the search later.
-    fn search(
+    fn search(&self, budget: &mut Budget, shortest: &mut Option<Box<Trace>>) -> Result<Sufficiency, Obstacle> {
+        let (period, plain) = (self.bench.period(), self.start(None)?);
+        if plain.hazards.is_empty() {
+            return Err(Obstacle::new("the plant has no hazard, so there is nothing to prove", "add `hazard NAME = CONDITION` to it"));
+        }
+        let timeless = Commands::new(self.filters(), &plain).and_then(|mut commands| {
+            self.search_each(shortest, |trial, limit| {
+                let mut search = Search::new(trial, &commands, period)?;
+                search.run(&mut commands, limit, budget).map(|found| (search.states(), found))
+            })
+        });
+        match (timeless, timed::subject(self, &plain)) {
+            (Err(obstacle), Some(file)) if obstacle.timed => {
+                self.search_each(shortest, |trial, _| timed::search(file, trial, period, budget))
+            }
+            (result, _) => result,
+        }
+    }
+
+    /// Has `search` look, from each initial state, for a way shorter than so many scans.
+    fn search_each(
         &self,
-        mut budget: Budget,
         shortest: &mut Option<Box<Trace>>,
+        mut search: impl FnMut(&mut Trial, usize) -> Result<(usize, Option<Found>), Obstacle>,
     ) -> Result<Sufficiency, Obstacle> {
-        let (setting, period) = (self.setting(), self.bench.period());
-        let broken = || {
-            Obstacle::new("a scenario's initial state cannot be worked out", "run `dryrig check`")
-        };
         let mut starts = BTreeMap::from([(BTreeMap::new(), None)]);
         for case in self.cases() {
-            starts.entry(setting.givens(case).ok_or_else(broken)?).or_insert(Some(case));
+            starts.entry(self.setting().givens(case).ok_or_else(no_start)?).or_insert(Some(case));
         }
-        let plain = || setting.declarations(&mut Findings::default());
-        let trial = plain().ok_or_else(broken)?;
-        if trial.hazards.is_empty() {
-            return Err(Obstacle::new(
-                "the plant has no hazard, so there is nothing to prove",
-                "add `hazard NAME = CONDITION` to it",
-            ));
-        }
-        let (mut commands, mut states) = (Commands::new(self.filters(), &trial)?, 0);
-        for (givens, case) in &starts {
-            let trial =
-                case.map_or_else(plain, |case| setting.trial(case, &mut Findings::default()));
-            let mut search = Search::new(trial.ok_or_else(broken)?, &commands, period)?;
+        let mut states = 0;
+        for (givens, &case) in &starts {
             let limit = shortest.as_ref().map_or(usize::MAX, |trace| trace.scans);
-            if let Some(found) = search.run(&mut commands, limit, &mut budget)? {
-                *shortest = Some(Box::new(Trace::new(&search, givens, found, period)));
+            let mut trial = self.start(case)?;
+            let (visited, found) = search(&mut trial, limit)?;
+            if let Some(found) = found.filter(|found| found.way.len() < limit) {
+                *shortest = Some(Box::new(Trace::new(&trial, givens, found, self.bench.period())));
             }
-            states += search.states();
+            states += visited;
         }
         Ok(Sufficiency::Proved { starts: starts.len(), states })
     }
+
+    /// The plant as `case` starts it, or else as it is written.
+    fn start(&self, case: Option<&Case>) -> Result<Trial, Obstacle> {
+        let (setting, findings) = (self.setting(), &mut Findings::default());
+        match case {
+            Some(case) => setting.trial(case, findings),
+            None => setting.declarations(findings),
+        }
+        .ok_or_else(no_start)
+    }
+}
+
+fn no_start() -> Obstacle {
+    Obstacle::new("a scenario's initial state cannot be worked out", "run `dryrig check`")
 }

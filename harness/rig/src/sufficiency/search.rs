@@ -7,11 +7,12 @@ use std::collections::HashSet;
 use std::rc::Rc;
 
 use dryrig_engine::{Clock, Nanos, Slot, Type, flag};
-use dryrig_language::Role;
+
 use dryrig_language::trial::{Trial, Wire};
 
 use super::commands::{Commands, Move};
 use super::liveness::Live;
+use super::timed::is_manual;
 use super::{Budget, Obstacle};
 use crate::plant::Plant;
 
@@ -22,6 +23,15 @@ pub(super) struct Choice {
     pub request: u64,
 }
 
+/// A way to a hazard.
+pub(super) struct Found {
+    /// The hazard's number.
+    pub hazard: usize,
+    pub way: Vec<Choice>,
+    /// The manual inputs that the choices set.
+    pub manuals: Vec<Wire>,
+}
+
 /// A state, and the move that first led to it.
 struct Node {
     state: Rc<[u64]>,
@@ -30,19 +40,20 @@ struct Node {
     depth: usize,
 }
 
-pub(super) struct Search {
-    pub trial: Trial,
+pub(super) struct Search<'t> {
+ trial: &'t Trial,
     plant: Plant,
     period: Nanos,
     memory: Vec<Slot>,
     /// The manual inputs that anything reads.
-    pub manuals: Vec<Wire>,
-    nodes: Vec<Node>,
+    manuals: Vec<Wire>,
+ nodes: Vec<Node>,
 }
 
-impl Search {
-    pub fn new(mut trial: Trial, commands: &Commands, period: Nanos) -> Result<Self, Obstacle> {
-        let plant = Plant::new(&mut trial)?;
+impl<'t> Search<'t> {
+    pub fn new(trial: &'t mut Trial, commands: &Commands, period: Nanos) -> Result<Self, Obstacle> {
+        let plant = Plant::new(trial)?;
+let trial = &*trial;
         if let Some(name) = plant.continuous() {
             return Err(Obstacle::new(
                 format_args!("the plant is not discrete: `{name}` cannot be explored"),
@@ -50,21 +61,18 @@ impl Search {
             ));
         }
         let sensors: Vec<&Wire> = commands.reads().map(|input| &trial.inputs[input]).collect();
-        let is_manual = |wire: &Wire| {
-            trial.signals.iter().any(|s| s.role == Role::Manual && s.slot == wire.plant)
-        };
-        if let Some(wire) = sensors.iter().find(|wire| wire.ty == Type::Event && !is_manual(wire)) {
+        if let Some(wire) = sensors.iter().find(|wire| wire.ty == Type::Event && !is_manual(trial, wire)) {
             return Err(Obstacle::new(
                 format_args!("the filter reads the event `{}`", wire.name),
                 "make it a `bool`",
             ));
         }
-        let mut live = live_slots(&trial, &plant, &sensors)
+        let mut live = live_slots(trial, &plant, &sensors)
             .map_err(|what| Obstacle::timed("the plant", &what))?;
         let manuals: Vec<Wire> = trial
             .inputs
             .iter()
-            .filter(|wire| is_manual(wire) && live.has(wire.plant))
+            .filter(|wire| is_manual(trial, wire) && live.has(wire.plant))
             .cloned()
             .collect();
         if let Some(wire) =
@@ -91,13 +99,13 @@ impl Search {
         self.nodes.len()
     }
 
-    /// The first hazard that fewer than `limit` scans reach, by its number, and the way there.
+    /// The first hazard that fewer than `limit` scans reach, and the way there.
     pub fn run(
         &mut self,
         commands: &mut Commands,
         limit: usize,
         budget: &mut Budget,
-    ) -> Result<Option<(usize, Vec<Choice>)>, Obstacle> {
+    ) -> Result<Option<Found>, Obstacle> {
         self.plant.sense(&mut Clock::at(0))?;
         self.plant.rewind();
         let mut next: Vec<u64> =
@@ -125,7 +133,7 @@ impl Search {
                 for one in moves.iter() {
                     let choice = Choice { manuals, request: one.request };
                     if let Some(hazard) = self.command(&state, one, &mut next)? {
-                        return Ok(Some((hazard, self.way(parent, choice))));
+                        return Ok(Some(Found { hazard, way: self.way(parent, choice), manuals: self.manuals.clone() }));
                     }
                     if next != last && !seen.contains(&next[..]) {
                         budget.keep(next.len() + 10)?;

@@ -6,7 +6,9 @@ use std::fmt::Write;
 use dryrig_engine::{Nanos, Type};
 use dryrig_input::{Diagnostic, Place, read_text};
 
-use super::search::{Choice, Search};
+use dryrig_language::trial::{Trial, Wire};
+
+use super::search::{Choice, Found};
 use crate::Setup;
 
 /// The shortest way to a hazard.
@@ -32,13 +34,8 @@ fn duration(time: Nanos) -> String {
 }
 
 impl Trace {
-    pub(super) fn new(
-        search: &Search,
-        givens: &BTreeMap<String, String>,
-        (hazard, way): (usize, Vec<Choice>),
-        period: Nanos,
-    ) -> Self {
-        let trial = &search.trial;
+    pub(super) fn new(trial: &Trial, givens: &BTreeMap<String, String>, found: Found, period: Nanos) -> Self {
+        let Found { hazard, way, manuals } = found;
         let mut prefix = "request_".to_owned();
         while trial.signals.iter().any(|signal| signal.name.starts_with(&prefix)) {
             prefix.push('_');
@@ -52,7 +49,7 @@ impl Trace {
             givens.iter().map(|(name, value)| format!("given {name} = {value}")).collect();
         let (mut before, mut waited) = (None, 0);
         for &choice in &way {
-            let actions = actions(search, &panel, before.replace(choice), choice, period);
+            let actions = actions(&manuals, &panel, before.replace(choice), choice, period);
             if !actions.is_empty() && waited > 0 {
                 steps.push(format!("wait {}", duration(std::mem::take(&mut waited))));
             }
@@ -106,14 +103,14 @@ impl Trace {
 
 /// The steps that lead from the choice `before`, if this is not the first scan, to `choice`.
 fn actions(
-    search: &Search,
+    manuals: &[Wire],
     panel: &[(String, String)],
     before: Option<Choice>,
     choice: Choice,
     period: Nanos,
 ) -> Vec<String> {
     let is_on = |bits: u64, bit: usize| bits >> bit & 1 == 1;
-    let manuals = search.manuals.iter().enumerate().filter_map(|(bit, wire)| {
+    let manuals = manuals.iter().enumerate().filter_map(|(bit, wire)| {
         let on = is_on(choice.manuals, bit);
         match wire.ty {
             Type::Event => on.then(|| format!("pulse {} for {}", wire.name, duration(period))),

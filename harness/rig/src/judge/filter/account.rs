@@ -1,9 +1,9 @@
 //! What one filter is doing at present, and the sentence that explains it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use dryrig_engine::Nanos;
-use dryrig_engine::filter::Filter;
+use dryrig_engine::filter::{Filter, Method, Mode};
 use dryrig_record::{Correction, Corrector, Event, OutputChange, RuleRef};
 
 use super::on_off;
@@ -24,6 +24,8 @@ pub(super) enum Cause<'a> {
 #[derive(Default)]
 pub(super) struct Account<'a> {
     pub violated: Vec<u32>,
+    /// The rules that the request keeps, but that its first repairs would break.
+    pub entailed: Vec<u32>,
     pub breached: Vec<u32>,
     pub blocked: bool,
     /// The applied value of each output that it changed.
@@ -35,7 +37,7 @@ pub(super) struct Account<'a> {
 
 impl Account<'_> {
     /// Takes what a filter did in a scan, and tells whether that is new.
-    pub fn take(&mut self, running: &Running, blind: bool) -> bool {
+    pub fn take(&mut self, running: &mut Running, blind: bool) -> bool {
         let resolution = running.resolver.resolution();
         let violated = if blind { &[][..] } else { &resolution.violated };
         let blocked = running.resolver.latched();
@@ -52,6 +54,7 @@ impl Account<'_> {
             violated.clone_into(&mut self.violated);
             self.breached.clone_from(&resolution.breached);
             self.blocked = blocked;
+ self.entailed = entailed(running, &self.violated);
         }
         changed
     }
@@ -66,7 +69,7 @@ impl Account<'_> {
         if self.violated.is_empty() && !self.blocked {
             return None;
         }
-        let terms = self.violated.iter().map(|&rule| &filter.rules[rule as usize]);
+        let terms = self.violated.iter().chain(&self.entailed).map(|&rule| &filter.rules[rule as usize]);
         let mut rules: Vec<_> = terms
             .map(|rule| RuleRef { name: rule.name.clone(), requirement: requirement(rule) })
             .collect();
@@ -89,10 +92,11 @@ impl Account<'_> {
             (false, true) => format!("the {key} lets the request through"),
             (false, false) => format!("the {key} forces {changes}"),
         };
-        let reasons: Vec<_> = rules
-            .iter()
-            .map(|r| format!("{} forbids `{}`", r.name, file.condition(&r.name)))
-            .collect();
+        let reason = |rule: &RuleRef| format!("{} forbids `{}`", rule.name, file.condition(&rule.name));
+        let mut reasons: Vec<_> = rules.iter().map(reason).collect();
+        if let Some(first) = reasons.get_mut(filter.names(&self.violated).count()) {
+            first.insert_str(0, "then ");
+        }
         let sentence = match (reasons.is_empty(), self.blocked || !outputs.is_empty()) {
             (true, _) => format!("{effect}, after an earlier violation"),
             (false, true) => format!("{effect}, because {}", reasons.join(" and ")),
@@ -107,4 +111,20 @@ impl Account<'_> {
             open.map(|(start, open)| (start, Event::Correction(Correction { end, ..open }))),
         );
     }
+}
+
+/// The rules other than those `violated` that the resolver meets on its way from the request.
+fn entailed(running: &mut Running, violated: &[u32]) -> Vec<u32> {
+    let (filter, resolver) = (&running.stage.filter, &mut running.resolver);
+    if violated.is_empty() || filter.mode == Mode::Blocking {
+        return Vec::new();
+    }
+    let mut path = resolver.path(filter, &running.request);
+    if filter.resolver != Method::Iterative {
+        path.truncate(1);
+    }
+    let name = |rule: u32| &filter.rules[rule as usize].name;
+    let met = path.iter().flat_map(|vector| resolver.violations(vector));
+    let new: BTreeSet<u32> = met.filter(|&rule| violated.iter().all(|&known| name(known) != name(rule))).collect();
+    new.into_iter().collect()
 }

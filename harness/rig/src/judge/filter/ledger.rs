@@ -86,16 +86,16 @@ impl<'a> Ledger<'a> {
     }
 
     /// Takes in the scan that `reference` made at `now`.
-    pub fn observe(&mut self, reference: &Reference, now: Nanos, events: &mut Events) {
-        let mut changed = false;
+    pub fn observe(&mut self, reference: &mut Reference, now: Nanos, events: &mut Events) {
+        let (mut changed, breached) = (false, reference.is_breached());
         for (stage, (running, filter)) in
-            reference.stages.iter().zip(self.file.filters()).enumerate()
+            reference.stages.iter_mut().zip(self.file.filters()).enumerate()
         {
             if self.accounts[stage].take(running, self.blind) {
                 self.renew(
                     stage,
                     filter,
-                    (running.was_blocked, reference.is_breached()),
+                    (running.was_blocked, breached),
                     now,
                     events,
                 );
