@@ -53,7 +53,8 @@ pub fn prove(path: &Path, target: Option<&str>, scans: u64, out: &Path) -> Ended
 /// A path as one word of a command that the user may paste.
 pub fn quoted(path: &Path) -> String {
     let text = printable(&path.display().to_string());
-    let is_plain = |c: char| c.is_alphanumeric() || "_-.:/".contains(c) || c == std::path::MAIN_SEPARATOR;
+    let is_plain =
+        |c: char| c.is_alphanumeric() || "_-.:/".contains(c) || c == std::path::MAIN_SEPARATOR;
     if text.chars().all(is_plain) { text } else { format!("'{}'", text.replace('\'', "'\\''")) }
 }
 

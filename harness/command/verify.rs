@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use dryrig_input::{parse_duration, printable};
 use dryrig_language::trial::Trial;
-use dryrig_language::{Book, FileKind, Findings, Model, Setting, Sources, compile_control, compile_filter};
+use dryrig_language::{
+    Book, FileKind, Findings, Model, Setting, Sources, compile_control, compile_filter,
+};
 use dryrig_proof::explore::{self, DEFAULT_BUDGET, Outcome, Verification};
 use dryrig_record::Verdict;
 
@@ -37,18 +39,22 @@ pub struct Arguments {
 }
 
 fn period(text: &str) -> Result<i64, &'static str> {
-    let period = parse_duration(text).ok().filter(|period| (1_000..=86_400_000_000_000).contains(period));
+    let period =
+        parse_duration(text).ok().filter(|period| (1_000..=86_400_000_000_000).contains(period));
     period.ok_or("write a duration from 1us to 24h, such as 10ms")
 }
 
 pub fn run(arguments: &Arguments) -> Ended {
     let Arguments { path, target, plant, scan, budget, out } = arguments;
     match FileKind::of(path).filter(|_| !path.is_dir()) {
-        None if plant.is_some() || scan.is_some() => {
-            Err(Failure::argument("a bench has its own plant and scan period", "leave out `--plant` and `--scan`"))
-        }
+        None if plant.is_some() || scan.is_some() => Err(Failure::argument(
+            "a bench has its own plant and scan period",
+            "leave out `--plant` and `--scan`",
+        )),
         None => sufficiency::prove(path, target.as_deref(), *budget, out),
-        Some(_) if target.is_some() => Err(Failure::argument("only a bench has targets", "leave out `--target`")),
+        Some(_) if target.is_some() => {
+            Err(Failure::argument("only a bench has targets", "leave out `--target`"))
+        }
         Some(kind @ (FileKind::Control | FileKind::Filter)) => {
             let (model, plant) = loaded(|findings| compile(arguments, kind, findings))?;
             let verification = explore::verify(&model, plant.as_ref(), *budget)?;
@@ -63,7 +69,11 @@ pub fn run(arguments: &Arguments) -> Ended {
     }
 }
 
-fn compile(arguments: &Arguments, kind: FileKind, findings: &mut Findings) -> Option<(Model, Option<Trial>)> {
+fn compile(
+    arguments: &Arguments,
+    kind: FileKind,
+    findings: &mut Findings,
+) -> Option<(Model, Option<Trial>)> {
     let (mut sources, period) = (Sources::default(), arguments.scan.unwrap_or(PERIOD));
     let file = sources.load(&arguments.path, kind, findings)?;
     let model = match kind {
@@ -95,10 +105,20 @@ fn write_logs(verification: &Verification, file: &Path, folder: &Path) -> Result
     });
     for ((text, trace), number) in failures.zip(1..) {
         let log = folder.join(format!("trace-{number}.csv"));
-        std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&log, trace.to_csv())).map_err(|error| {
-            Failure::argument(format_args!("cannot write {}: {error}", log.display()), "choose another `--out`")
-        })?;
-        say(format_args!("To see `{}` fail: dryrig replay {} --input {}", printable(text), quoted(file), quoted(&log)));
+        std::fs::create_dir_all(folder)
+            .and_then(|()| std::fs::write(&log, trace.to_csv()))
+            .map_err(|error| {
+                Failure::argument(
+                    format_args!("cannot write {}: {error}", log.display()),
+                    "choose another `--out`",
+                )
+            })?;
+        say(format_args!(
+            "To see `{}` fail: dryrig replay {} --input {}",
+            printable(text),
+            quoted(file),
+            quoted(&log)
+        ));
     }
     Ok(())
 }
@@ -107,10 +127,13 @@ fn conclude(verification: &Verification) -> Verdict {
     let (verdict, remark) = match verification.verdict() {
         explore::Verdict::Pass => (Verdict::Pass, ""),
         explore::Verdict::Fail => (Verdict::Fail, ""),
-        explore::Verdict::Inconclusive if verification.checks.is_empty() => {
-            (Verdict::Inconclusive, " (there is nothing to check; add a `verify` body, or `--plant`)")
+        explore::Verdict::Inconclusive if verification.checks.is_empty() => (
+            Verdict::Inconclusive,
+            " (there is nothing to check; add a `verify` body, or `--plant`)",
+        ),
+        explore::Verdict::Inconclusive => {
+            (Verdict::Inconclusive, " (raise `--budget`, or lengthen `--scan`)")
         }
-        explore::Verdict::Inconclusive => (Verdict::Inconclusive, " (raise `--budget`, or lengthen `--scan`)"),
     };
     say(format_args!("Verdict: {verdict}{remark}"));
     verdict

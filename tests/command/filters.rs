@@ -8,8 +8,10 @@ use rstest::rstest;
 
 use crate::sandbox::{Sandbox, changes};
 
-const PLANT: &str = "actuator open, close: bool\nmanual go, gc, car, ack, want_open, want_close: bool\n";
-const PANEL: &str = "input want_open, want_close: bool\noutput open = want_open\noutput close = want_close\n";
+const PLANT: &str =
+    "actuator open, close: bool\nmanual go, gc, car, ack, want_open, want_close: bool\n";
+const PANEL: &str =
+    "input want_open, want_close: bool\noutput open = want_open\noutput close = want_close\n";
 const FILTER: &str = include_str!("../../scenarios/gate/gate.filter");
 
 /// A panel behind the gate's filter, named by the target's `key`, with one scenario of these steps.
@@ -31,16 +33,24 @@ const ON_A_CAR: &str = "set gc = true; set car = true; set want_close = true";
 #[case::by_its_edge("expect rise(KEY.corrected) within 1s", 0)]
 #[case::another_output("expect not KEY.corrected.open for 1s", 1)]
 #[case::merely_read("expect close or not KEY.violated.S4 or car", 1)]
-#[case::only_once("expect KEY.violated; pulse ack for 10ms; set want_close = false; wait 1s; set want_close = true; wait 1s", 1)]
-#[case::each_time("whenever want_close expect KEY.violated within 10ms; wait 1s; set want_close = false; wait 1s; set want_close = true; wait 1s", 0)]
+#[case::only_once(
+    "expect KEY.violated; pulse ack for 10ms; set want_close = false; wait 1s; set want_close = true; wait 1s",
+    1
+)]
+#[case::each_time(
+    "whenever want_close expect KEY.violated within 10ms; wait 1s; set want_close = false; wait 1s; set want_close = true; wait 1s",
+    0
+)]
 fn a_supervisor_fails_a_correction_that_is_not_expected(
     #[values("filter", "guard")] key: &str,
     #[case] steps: &str,
     #[case] status: i32,
 ) {
-    let ran = panel(key, &format!("{ON_A_CAR}; {}", steps.replace("KEY", key))).run("").exits(status);
+    let ran =
+        panel(key, &format!("{ON_A_CAR}; {}", steps.replace("KEY", key))).run("").exits(status);
     if status == 1 {
-        ran.says(&format!("the {key} forces `close` off, because S4 forbids `car and close`")).says("b.filter:");
+        ran.says(&format!("the {key} forces `close` off, because S4 forbids `car and close`"))
+            .says("b.filter:");
     }
 }
 
@@ -62,8 +72,18 @@ fn a_controller_filter_only_logs(#[case] steps: &str, #[case] status: i32) {
 #[case::no_such_input("b.plant", "car,", "", "no sensor or manual input `car`")]
 #[case::no_such_actuator("b.plant", "open, close", "open", "no actuator `close`")]
 #[case::level("bench.toml", "filter = ", "filter_level = 'best'\nfilter = ", "`nearest`")]
-#[case::idle_level("bench.toml", "filter = ", "filter_level = 'valid'\nguard = ", "no filter to judge")]
-fn a_mistake_is_an_error(#[case] file: &str, #[case] old: &str, #[case] new: &str, #[case] says: &str) {
+#[case::idle_level(
+    "bench.toml",
+    "filter = ",
+    "filter_level = 'valid'\nguard = ",
+    "no filter to judge"
+)]
+fn a_mistake_is_an_error(
+    #[case] file: &str,
+    #[case] old: &str,
+    #[case] new: &str,
+    #[case] says: &str,
+) {
     panel("filter", "never filter.violated.S4").replace(file, old, new).run("").exits(2).says(says);
 }
 
@@ -71,8 +91,13 @@ fn a_mistake_is_an_error(#[case] file: &str, #[case] old: &str, #[case] new: &st
 #[case::reported("wait 1s; expect not open", 4)]
 #[case::expected("expect filter.breached; wait 1s", 0)]
 fn a_breach_is_never_blamed_on_the_controller(#[case] steps: &str, #[case] status: i32) {
-    let sandbox = panel("filter", &format!("set go = true; set gc = true; set want_open = true; {steps}"));
-    sandbox.replace("b.filter", "end", "forbid A: go and gc and open\nforbid B: go and gc and not open\nend");
+    let sandbox =
+        panel("filter", &format!("set go = true; set gc = true; set want_open = true; {steps}"));
+    sandbox.replace(
+        "b.filter",
+        "end",
+        "forbid A: go and gc and open\nforbid B: go and gc and not open\nend",
+    );
     let ran = sandbox.run("").exits(status);
     if status == 4 {
         ran.says("`not (go and gc)` is false at 100 ms").says("b.filter:5:");
@@ -82,7 +107,11 @@ fn a_breach_is_never_blamed_on_the_controller(#[case] steps: &str, #[case] statu
 #[rstest]
 fn a_filter_without_an_answer_is_inconclusive(#[values("filter", "guard")] key: &str) {
     let sandbox = panel(key, "set go = true; set car = true; expect not open for 1s");
-    sandbox.replace("b.filter", "supervisor", "controller").replace("b.filter", "end", "forbid A: go and car and not open\nend");
+    sandbox.replace("b.filter", "supervisor", "controller").replace(
+        "b.filter",
+        "end",
+        "forbid A: go and car and not open\nend",
+    );
     sandbox.run("").exits(4).says("the filter itself has no answer").says("S1, A");
 }
 
@@ -90,16 +119,30 @@ fn a_filter_without_an_answer_is_inconclusive(#[values("filter", "guard")] key: 
 #[case::reset("pulse ack for 10ms")]
 #[case::restart("restart controller")]
 fn a_blocking_filter_holds_its_fallback(#[case] release: &str) {
-    let steps = format!("set want_open = true; set want_close = true; EXPECT; wait 10ms; set want_close = false; expect not open for 1s; {release}; expect open and not filter.blocked within 10ms");
+    let steps = format!(
+        "set want_open = true; set want_close = true; EXPECT; wait 10ms; set want_close = false; expect not open for 1s; {release}; expect open and not filter.blocked within 10ms"
+    );
     let sandbox = panel("filter", &steps);
-    sandbox.replace("b.filter", "car: bool", "car, ack: bool").replace("b.filter", "supervisor)", "blocking)\nfallback not open\nreset when ack");
-    sandbox.replace("b.recipe", "EXPECT", "# here").run("").exits(1).says("at 100 ms, the filter is blocked").says("K1");
+    sandbox.replace("b.filter", "car: bool", "car, ack: bool").replace(
+        "b.filter",
+        "supervisor)",
+        "blocking)\nfallback not open\nreset when ack",
+    );
+    sandbox
+        .replace("b.recipe", "EXPECT", "# here")
+        .run("")
+        .exits(1)
+        .says("at 100 ms, the filter is blocked")
+        .says("K1");
     sandbox.replace("b.recipe", "# here", "expect filter.blocked").run("").exits(0);
 }
 
 #[test]
 fn a_cascade_names_the_rules_of_each_filter() {
-    let sandbox = panel("filter", "set go = true; set ack = true; expect filter.violated.F and filter.violated.S1 and not filter.corrected; wait 1s");
+    let sandbox = panel(
+        "filter",
+        "set go = true; set ack = true; expect filter.violated.F and filter.violated.S1 and not filter.corrected; wait 1s",
+    );
     let first = "input ack: bool\nfilter wish(mode = controller)\nforbid F: ack and not open\nend\nfilter safety";
     sandbox.replace("b.filter", "filter safety", first).run("").exits(0);
     sandbox.replace("b.recipe", "filter.violated.S1 and ", "").run("").exits(1).says("S1 forbids");
@@ -118,8 +161,15 @@ fn a_guard_reads_the_truth_where_a_filter_is_deceived() {
 fn idle_scans_are_skipped_up_to_a_filters_timer(#[values("filter", "guard")] key: &str) {
     // Scan by scan, 100 days would never end.
     let sandbox = panel(key, "set want_close = true; expect not close between 100d and 101d");
-    sandbox.replace("b.filter", "filter safety", "block long: ton(prev(close), 100d)\nobserver tired = long.q or prev(tired)\nfilter safety");
-    sandbox.replace("b.filter", "supervisor)", "controller)\nforbid T: tired and close").run("").exits(0);
+    sandbox.replace(
+        "b.filter",
+        "filter safety",
+        "block long: ton(prev(close), 100d)\nobserver tired = long.q or prev(tired)\nfilter safety",
+    );
+    sandbox
+        .replace("b.filter", "supervisor)", "controller)\nforbid T: tired and close")
+        .run("")
+        .exits(0);
     assert_eq!(changes(&sandbox.export("1"), "close"), "0:0 0.1:1 8640000.11:0");
 }
 
@@ -134,7 +184,11 @@ fn a_correction_names_the_rules_that_it_entails() {
 fn the_sorter_needs_its_filter() {
     let sandbox = Sandbox::example("sorter");
     sandbox.run("--target guarded --only 5").exits(0);
-    sandbox.replace("sorter.filter", "forbid belt", "# ").replace("sorter.recipe", "filter.violated.belt", "true");
+    sandbox.replace("sorter.filter", "forbid belt", "# ").replace(
+        "sorter.recipe",
+        "filter.violated.belt",
+        "true",
+    );
     sandbox.run("--only 5").exits(1).says("hazard");
 }
 
@@ -144,9 +198,12 @@ fn the_sorter_needs_its_filter() {
 #[case("cellflex-import-export", "S24 S25 S27 S30")]
 fn a_stations_book_has_a_row_for_each_rule(#[case] name: &str, #[case] unreachable: &str) {
     let sandbox = Sandbox::example(name);
-    let (filter, book) = (sandbox.read(&format!("{name}.filter")), sandbox.read(&format!("{name}.recipe")));
-    let rules = filter.lines().filter_map(|line| line.trim().strip_prefix("forbid ")?.split(' ').next());
+    let (filter, book) =
+        (sandbox.read(&format!("{name}.filter")), sandbox.read(&format!("{name}.recipe")));
+    let rules =
+        filter.lines().filter_map(|line| line.trim().strip_prefix("forbid ")?.split(' ').next());
     let words: Vec<_> = book.split_whitespace().collect();
-    let idle: Vec<_> = rules.filter(|rule| !words.contains(&&*format!("filter.violated.{rule}"))).collect();
+    let idle: Vec<_> =
+        rules.filter(|rule| !words.contains(&&*format!("filter.violated.{rule}"))).collect();
     assert_eq!(idle.join(" "), unreachable);
 }

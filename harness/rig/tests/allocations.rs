@@ -39,13 +39,21 @@ fn count(work: impl FnOnce()) -> usize {
 
 /// The sorter with its filter and guard, whose observer of time makes them work at every scan.
 fn sorter(folder: &Path, resolver: &str) -> Setup {
-    let filter = include_str!("../../../scenarios/sorter/sorter.filter").replace("iterative", resolver);
-    let scenario = |id| format!("scenario {id} \"t\"\nexpect filter.violated.K5 and not guard.corrected for {id}s\nend\n");
+    let filter =
+        include_str!("../../../scenarios/sorter/sorter.filter").replace("iterative", resolver);
+    let scenario = |id| {
+        format!(
+            "scenario {id} \"t\"\nexpect filter.violated.K5 and not guard.corrected for {id}s\nend\n"
+        )
+    };
     let files = [
         ("bench.toml", include_str!("../../../scenarios/sorter/bench.toml").to_owned()),
         ("sorter.filter", filter + "observer age = time\n"),
         ("sorter.plant", include_str!("../../../scenarios/sorter/sorter.plant").to_owned()),
-        ("sorter.control", (0..7).map(|output| format!("output S{output} = {}\n", output > 1)).collect()),
+        (
+            "sorter.control",
+            (0..7).map(|output| format!("output S{output} = {}\n", output > 1)).collect(),
+        ),
         ("sorter.recipe", scenario(1) + &scenario(100)),
     ];
     files.iter().for_each(|(name, text)| std::fs::write(folder.join(name), text).unwrap());
@@ -61,7 +69,8 @@ fn scans_allocate_nothing() {
         let folder = tempfile::tempdir().unwrap();
         let setup = sorter(folder.path(), resolver);
 
-        let mut machine = Machine::new(setup.filters().next().unwrap().model.program.clone()).unwrap();
+        let mut machine =
+            Machine::new(setup.filters().next().unwrap().model.program.clone()).unwrap();
         let mut corrected = 0;
         let resolving = count(|| {
             for scan in 0..20_000_u32 {
@@ -76,9 +85,20 @@ fn scans_allocate_nothing() {
 
         let run = Run::create(&folder.path().join("out"), setup.header(&[0, 1], 1), false).unwrap();
         let stop = &AtomicBool::new(false);
-        let options = RunOptions { seed: 1, jobs: 1, binary: Path::new(""), overrides: &[], skip_idle: false, stop };
+        let options = RunOptions {
+            seed: 1,
+            jobs: 1,
+            binary: Path::new(""),
+            overrides: &[],
+            skip_idle: false,
+            stop,
+        };
         let [short, long] = [0, 1].map(|case| {
-            count(|| setup.play(&run, &[case], options, |_, outcome| assert_eq!(outcome.verdict, Verdict::Pass)))
+            count(|| {
+                setup.play(&run, &[case], options, |_, outcome| {
+                    assert_eq!(outcome.verdict, Verdict::Pass)
+                })
+            })
         });
         // Starting a thread and a record varies by a few.
         assert!(long < short + 50, "{resolver}: {short} for 101 scans, {long} for 10,001");

@@ -21,13 +21,23 @@ fn check_proves_counts_and_warns(#[case] example: &str, #[case] says: &str) {
 fn check_refutes_a_benchs_filter_at_its_rule(#[values("filter", "guard")] key: &str) {
     let sandbox = panel(key, "expect true");
     sandbox.replace("b.filter", "end", "forbid A: go and car and not open\nend");
-    sandbox.dryrig("check .").exits(1).says("no outputs satisfy S1, A").says("b.filter:6:10").says("context: go, car");
+    sandbox
+        .dryrig("check .")
+        .exits(1)
+        .says("no outputs satisfy S1, A")
+        .says("b.filter:6:10")
+        .says("context: go, car");
 }
 
 #[test]
 fn an_inconsistent_filter_gives_no_code() {
     let sandbox = Sandbox::new();
-    sandbox.write("f.filter", CIRCLE).dryrig("check f.filter").exits(1).says("go round in a circle").says("after pass 2");
+    sandbox
+        .write("f.filter", CIRCLE)
+        .dryrig("check f.filter")
+        .exits(1)
+        .says("go round in a circle")
+        .says("after pass 2");
     sandbox.dryrig("generate f.filter --to c --out f.h").exits(1).says("f.filter:3:8");
     assert!(!sandbox.path("f.h").exists());
 }

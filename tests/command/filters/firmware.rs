@@ -16,12 +16,20 @@ const TOUR: &str = "set want_open = true; set want_close = true; wait STEP; set 
 fn firmware(flags: &str, (old, new): (&str, &str), step: &str) -> Sandbox {
     let sandbox = panel("filter", &TOUR.replace("STEP", step));
     sandbox.replace("b.filter", "supervisor", "controller");
-    sandbox.replace("bench.toml", "control = \"b.control\"", "command = ['./firmware']\nanswer_timeout = '20s'");
-    sandbox.write("own.filter", FILTER).replace("own.filter", old, new).write("panel.c", include_str!("panel.c"));
+    sandbox.replace(
+        "bench.toml",
+        "control = \"b.control\"",
+        "command = ['./firmware']\nanswer_timeout = '20s'",
+    );
+    sandbox
+        .write("own.filter", FILTER)
+        .replace("own.filter", old, new)
+        .write("panel.c", include_str!("panel.c"));
     sandbox.dryrig("generate own.filter --to c --out generated.h").exits(0);
     let mut compiler = Command::new("sh");
     compiler.arg(repository("firmware-stub/c-kit/extras/build-host.sh")).env("CFLAGS", flags);
-    let built = compiler.args([sandbox.path("firmware"), sandbox.path("panel.c")]).output().unwrap();
+    let built =
+        compiler.args([sandbox.path("firmware"), sandbox.path("panel.c")]).output().unwrap();
     assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
     sandbox
 }
@@ -39,7 +47,12 @@ const SWAPPED: (&str, &str) = ("force close", "force open");
 #[case::a_priority_swapped("", SWAPPED, [0, 0, 1], "applied `close`, where the resolver gives `open`")]
 #[case::requests_hidden("-DHIDES", SWAPPED, [0, 4, 4], "does not report its request for `close`")]
 #[case::requests_hidden_and_a_rule_missing("-DHIDES", MISSING, [1, 1, 1], "violates S4")]
-fn a_defect_fails_from_its_level_on(#[case] flags: &str, #[case] edit: (&str, &str), #[case] statuses: [i32; 3], #[case] reason: &str) {
+fn a_defect_fails_from_its_level_on(
+    #[case] flags: &str,
+    #[case] edit: (&str, &str),
+    #[case] statuses: [i32; 3],
+    #[case] reason: &str,
+) {
     let sandbox = firmware(flags, edit, "100ms");
     let bench = sandbox.read("bench.toml");
     for (level, status) in ["valid", "nearest", "exact"].into_iter().zip(statuses) {
@@ -63,7 +76,10 @@ fn by_default_all_that_can_be_seen_is_judged() {
 #[case::sound(SAME, 0)]
 #[case::a_rule_missing(MISSING, 1)]
 #[case::an_edge_rule_missing(("forbid S2: not go and fall(open)", ""), 1)]
-fn a_free_running_filter_is_judged_where_it_can_be(#[case] edit: (&str, &str), #[case] status: i32) {
+fn a_free_running_filter_is_judged_where_it_can_be(
+    #[case] edit: (&str, &str),
+    #[case] status: i32,
+) {
     let sandbox = firmware("", edit, "700ms");
     sandbox.append("bench.toml", "time = 'real'");
     let decided = (0..4).map(|_| sandbox.run("")).find(|ran| ran.status != 4);
@@ -72,12 +88,17 @@ fn a_free_running_filter_is_judged_where_it_can_be(#[case] edit: (&str, &str), #
 
 #[rstest]
 #[ignore = "needs QEMU"]
-fn a_filter_gives_the_same_signals_on_an_emulated_cortex_m(#[values("iterative", "hamming", "sat")] resolver: &str) {
+fn a_filter_gives_the_same_signals_on_an_emulated_cortex_m(
+    #[values("iterative", "hamming", "sat")] resolver: &str,
+) {
     let sandbox = Sandbox::example("sorter");
     build(&sandbox, "firmware-stub/cortex-m/build.sh", "stub.elf");
     let qemu = "'qemu-system-arm', '-M', 'lm3s6965evb', '-display', 'none', '-monitor', 'none', '-serial', 'pty'";
     let files = "control = 'sorter.control'\nfilter = 'sorter.filter'\nanswer_timeout = '20s'";
-    sandbox.append("bench.toml", &format!("[target.qemu]\n{files}\ncommand = [{qemu}, '-kernel', 'stub.elf']"));
+    sandbox.append(
+        "bench.toml",
+        &format!("[target.qemu]\n{files}\ncommand = [{qemu}, '-kernel', 'stub.elf']"),
+    );
     sandbox.replace("sorter.filter", "iterative", resolver);
     let [emulated, inside] = ["qemu", "fast"].map(|target| {
         sandbox.run(&format!("--target {target} --only 4")).exits(0);

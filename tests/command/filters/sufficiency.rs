@@ -9,20 +9,29 @@ use crate::sandbox::Sandbox;
 fn refuted(sandbox: &Sandbox, hazard: &str, scans: usize) {
     let reached = format!("hazard {hazard} is reached in scan {scans}\n");
     sandbox.dryrig("verify .").exits(1).says(&reached).says("dryrig run counterexample");
-    sandbox.dryrig("run counterexample --out out --overwrite").exits(1).says(&format!("hazard {hazard}: occurred"));
+    sandbox
+        .dryrig("run counterexample --out out --overwrite")
+        .exits(1)
+        .says(&format!("hazard {hazard}: occurred"));
 }
 
 /// The cat and the mouse, starting from these rooms or from their own.
 fn maze(cat: &str, mouse: &str) -> Sandbox {
     let sandbox = Sandbox::example("cat-and-mouse");
-    let scenario = format!("scenario 1 \"t\"\ngiven cat_start = {cat}\ngiven mouse_start = {mouse}\nexpect true\nend");
+    let scenario = format!(
+        "scenario 1 \"t\"\ngiven cat_start = {cat}\ngiven mouse_start = {mouse}\nexpect true\nend"
+    );
     sandbox.write("cat-and-mouse.recipe", scenario);
     sandbox
 }
 
 #[test]
 fn the_maze_is_safe_from_all_18_safe_states() {
-    Sandbox::example("cat-and-mouse").dryrig("verify .").exits(0).says("sufficient").says("initial states: 19");
+    Sandbox::example("cat-and-mouse")
+        .dryrig("verify .")
+        .exits(0)
+        .says("sufficient")
+        .says("initial states: 19");
 }
 
 #[test]
@@ -32,7 +41,10 @@ fn seven_pairs_of_rooms_can_be_reached() {
     let plant = sandbox.read("cat-and-mouse.plant");
     let pairs = [(24, 1), (4, 2), (14, 3), (34, 3), (23, 2), (20, 3), (3, 2)];
     for (pair, scans) in pairs {
-        sandbox.write("cat-and-mouse.plant", format!("{plant}hazard there = 10 * cat + mouse = {pair}\n"));
+        sandbox.write(
+            "cat-and-mouse.plant",
+            format!("{plant}hazard there = 10 * cat + mouse = {pair}\n"),
+        );
         refuted(&sandbox, "there", scans);
     }
     let elsewhere = pairs.map(|(pair, _)| format!("10 * cat + mouse <> {pair}")).join(" and ");
@@ -43,7 +55,8 @@ fn seven_pairs_of_rooms_can_be_reached() {
 #[rstest]
 fn the_maze_needs_every_rule(#[values("S", "K")] kind: &str) {
     let filter = include_str!("../../../scenarios/cat-and-mouse/cat-and-mouse.filter");
-    let rules: Vec<_> = filter.lines().filter(|line| line.contains(&format!("forbid {kind}"))).collect();
+    let rules: Vec<_> =
+        filter.lines().filter(|line| line.contains(&format!("forbid {kind}"))).collect();
     assert_eq!(rules.len(), if kind == "S" { 16 } else { 10 });
     for rule in rules {
         // Each condition begins `rNc and rNm`.
@@ -51,7 +64,11 @@ fn the_maze_needs_every_rule(#[values("S", "K")] kind: &str) {
         let sandbox = maze(&condition[1..2], &condition[9..10]);
         sandbox.replace("cat-and-mouse.plant", "int = 2", &format!("int = {}", &condition[1..2]));
         sandbox.replace("cat-and-mouse.plant", "int = 4", &format!("int = {}", &condition[9..10]));
-        sandbox.replace("cat-and-mouse.filter", rule, "").dryrig("verify .").exits(1).says("in scan 2\n");
+        sandbox
+            .replace("cat-and-mouse.filter", rule, "")
+            .dryrig("verify .")
+            .exits(1)
+            .says("in scan 2\n");
     }
 }
 
@@ -70,9 +87,16 @@ fn the_gate_is_explored_at_every_position() {
 /// A heater that may be on for 50 ms at most, with a filter that cuts it after `limit`.
 fn heater(limit: &str) -> Sandbox {
     let plant = "actuator heat: bool\nmanual lid: bool\nblock hot: ton(heat, 50ms)\nhazard burnt = hot.q\nhazard scalded = heat and lid\n";
-    let sandbox = Sandbox::bench(plant, "output heat = false", "scenario 1 \"t\"\nexpect true\nend");
-    let rules = "filter f(mode = controller)\nforbid A: long.q and heat\nforbid B: lid and heat\nend";
-    sandbox.write("b.filter", format!("input lid: bool\noutput heat: bool\nblock long: ton(prev(heat), {limit})\n{rules}"));
+    let sandbox =
+        Sandbox::bench(plant, "output heat = false", "scenario 1 \"t\"\nexpect true\nend");
+    let rules =
+        "filter f(mode = controller)\nforbid A: long.q and heat\nforbid B: lid and heat\nend";
+    sandbox.write(
+        "b.filter",
+        format!(
+            "input lid: bool\noutput heat: bool\nblock long: ton(prev(heat), {limit})\n{rules}"
+        ),
+    );
     sandbox.append("bench.toml", "guard = 'b.filter'");
     sandbox
 }
@@ -88,7 +112,10 @@ fn timers_are_followed() {
 #[test]
 fn an_unfiltered_actuator_and_a_manual_input_are_free() {
     let sandbox = Sandbox::example("gate");
-    sandbox.append("gate.plant", "actuator lamp: bool\nhazard dazzle = lamp and rise(bp1) and prev(open)");
+    sandbox.append(
+        "gate.plant",
+        "actuator lamp: bool\nhazard dazzle = lamp and rise(bp1) and prev(open)",
+    );
     refuted(sandbox.append("gate.control", "output lamp = false"), "dazzle", 2);
 }
 
@@ -100,8 +127,16 @@ fn an_unfiltered_actuator_and_a_manual_input_are_free() {
 #[case::clock("hazard late = time > 1h", "", "reads time")]
 #[case::timer("block t: ton(go, 1h)\nhazard late = t.q", "", "`ton`")]
 #[case::endless("hazard worn = count(bp1) > 1000000", "--budget 100000", "budget ran out")]
-fn what_cannot_be_explored_is_inconclusive(#[case] plant: &str, #[case] flags: &str, #[case] says: &str) {
-    Sandbox::example("gate").append("gate.plant", plant).dryrig(&format!("verify . {flags}")).exits(4).says(says);
+fn what_cannot_be_explored_is_inconclusive(
+    #[case] plant: &str,
+    #[case] flags: &str,
+    #[case] says: &str,
+) {
+    Sandbox::example("gate")
+        .append("gate.plant", plant)
+        .dryrig(&format!("verify . {flags}"))
+        .exits(4)
+        .says(says);
 }
 
 #[test]
@@ -110,7 +145,11 @@ fn nothing_is_proved_by_default_and_nothing_overwritten() {
     let sandbox = Sandbox::example("gate");
     sandbox.dryrig("verify . --target fast").exits(2).says("no filter");
     let bench = sandbox.read("bench.toml");
-    sandbox.replace("gate.filter", "forbid K1", "#").dryrig("verify . --out .").exits(2).says("holds other files");
+    sandbox
+        .replace("gate.filter", "forbid K1", "#")
+        .dryrig("verify . --out .")
+        .exits(2)
+        .says("holds other files");
     assert_eq!(sandbox.read("bench.toml"), bench);
 }
 
@@ -119,10 +158,16 @@ fn a_controller_is_verified_alone_or_with_a_plant() {
     let sandbox = Sandbox::new();
     let chart = "input a: bool\noutput run: bool\nchart c(evolve = once)\ninitial rest\nrest -> busy when a\nbusy -> rest when not a\nin busy: run\nend\n";
     sandbox.write("c.control", chart).dryrig("verify c.control").exits(0).says("Verdict: pass");
-    sandbox.write("p.plant", "actuator run: bool\nmanual a: bool\nhazard long(tolerate = 25ms) = run\n");
+    sandbox.write(
+        "p.plant",
+        "actuator run: bool\nmanual a: bool\nhazard long(tolerate = 25ms) = run\n",
+    );
     sandbox.dryrig("verify c.control --plant p.plant").exits(1).says("hazard long");
     sandbox.append("c.control", "verify\nnever run\nend");
-    sandbox.dryrig("verify c.control").exits(1).says("dryrig replay c.control --input counterexample");
+    sandbox
+        .dryrig("verify c.control")
+        .exits(1)
+        .says("dryrig replay c.control --input counterexample");
     sandbox.dryrig("replay c.control --input counterexample/trace-1.csv").exits(0).says("busy");
     sandbox.dryrig("verify p.plant").exits(2);
 }

@@ -118,10 +118,17 @@ impl Setup {
     }
 
     /// A trace that has been put in `shortest` holds, whatever stops the search later.
-    fn search(&self, budget: &mut Budget, shortest: &mut Option<Box<Trace>>) -> Result<Sufficiency, Obstacle> {
+    fn search(
+        &self,
+        budget: &mut Budget,
+        shortest: &mut Option<Box<Trace>>,
+    ) -> Result<Sufficiency, Obstacle> {
         let (period, plain) = (self.bench.period(), self.start(None)?);
         if plain.hazards.is_empty() {
-            return Err(Obstacle::new("the plant has no hazard, so there is nothing to prove", "add `hazard NAME = CONDITION` to it"));
+            return Err(Obstacle::new(
+                "the plant has no hazard, so there is nothing to prove",
+                "add `hazard NAME = CONDITION` to it",
+            ));
         }
         let timeless = Commands::new(self.filters(), &plain).and_then(|mut commands| {
             self.search_each(shortest, |trial, limit| {

@@ -41,19 +41,19 @@ struct Node {
 }
 
 pub(super) struct Search<'t> {
- trial: &'t Trial,
+    trial: &'t Trial,
     plant: Plant,
     period: Nanos,
     memory: Vec<Slot>,
     /// The manual inputs that anything reads.
     manuals: Vec<Wire>,
- nodes: Vec<Node>,
+    nodes: Vec<Node>,
 }
 
 impl<'t> Search<'t> {
     pub fn new(trial: &'t mut Trial, commands: &Commands, period: Nanos) -> Result<Self, Obstacle> {
         let plant = Plant::new(trial)?;
-let trial = &*trial;
+        let trial = &*trial;
         if let Some(name) = plant.continuous() {
             return Err(Obstacle::new(
                 format_args!("the plant is not discrete: `{name}` cannot be explored"),
@@ -61,7 +61,9 @@ let trial = &*trial;
             ));
         }
         let sensors: Vec<&Wire> = commands.reads().map(|input| &trial.inputs[input]).collect();
-        if let Some(wire) = sensors.iter().find(|wire| wire.ty == Type::Event && !is_manual(trial, wire)) {
+        if let Some(wire) =
+            sensors.iter().find(|wire| wire.ty == Type::Event && !is_manual(trial, wire))
+        {
             return Err(Obstacle::new(
                 format_args!("the filter reads the event `{}`", wire.name),
                 "make it a `bool`",
@@ -133,7 +135,11 @@ let trial = &*trial;
                 for one in moves.iter() {
                     let choice = Choice { manuals, request: one.request };
                     if let Some(hazard) = self.command(&state, one, &mut next)? {
-                        return Ok(Some(Found { hazard, way: self.way(parent, choice), manuals: self.manuals.clone() }));
+                        return Ok(Some(Found {
+                            hazard,
+                            way: self.way(parent, choice),
+                            manuals: self.manuals.clone(),
+                        }));
                     }
                     if next != last && !seen.contains(&next[..]) {
                         budget.keep(next.len() + 10)?;

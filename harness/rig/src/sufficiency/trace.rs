@@ -34,7 +34,12 @@ fn duration(time: Nanos) -> String {
 }
 
 impl Trace {
-    pub(super) fn new(trial: &Trial, givens: &BTreeMap<String, String>, found: Found, period: Nanos) -> Self {
+    pub(super) fn new(
+        trial: &Trial,
+        givens: &BTreeMap<String, String>,
+        found: Found,
+        period: Nanos,
+    ) -> Self {
         let Found { hazard, way, manuals } = found;
         let mut prefix = "request_".to_owned();
         while trial.signals.iter().any(|signal| signal.name.starts_with(&prefix)) {

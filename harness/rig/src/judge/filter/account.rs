@@ -54,7 +54,7 @@ impl Account<'_> {
             violated.clone_into(&mut self.violated);
             self.breached.clone_from(&resolution.breached);
             self.blocked = blocked;
- self.entailed = entailed(running, &self.violated);
+            self.entailed = entailed(running, &self.violated);
         }
         changed
     }
@@ -69,7 +69,8 @@ impl Account<'_> {
         if self.violated.is_empty() && !self.blocked {
             return None;
         }
-        let terms = self.violated.iter().chain(&self.entailed).map(|&rule| &filter.rules[rule as usize]);
+        let terms =
+            self.violated.iter().chain(&self.entailed).map(|&rule| &filter.rules[rule as usize]);
         let mut rules: Vec<_> = terms
             .map(|rule| RuleRef { name: rule.name.clone(), requirement: requirement(rule) })
             .collect();
@@ -92,7 +93,8 @@ impl Account<'_> {
             (false, true) => format!("the {key} lets the request through"),
             (false, false) => format!("the {key} forces {changes}"),
         };
-        let reason = |rule: &RuleRef| format!("{} forbids `{}`", rule.name, file.condition(&rule.name));
+        let reason =
+            |rule: &RuleRef| format!("{} forbids `{}`", rule.name, file.condition(&rule.name));
         let mut reasons: Vec<_> = rules.iter().map(reason).collect();
         if let Some(first) = reasons.get_mut(filter.names(&self.violated).count()) {
             first.insert_str(0, "then ");
@@ -125,6 +127,7 @@ fn entailed(running: &mut Running, violated: &[u32]) -> Vec<u32> {
     }
     let name = |rule: u32| &filter.rules[rule as usize].name;
     let met = path.iter().flat_map(|vector| resolver.violations(vector));
-    let new: BTreeSet<u32> = met.filter(|&rule| violated.iter().all(|&known| name(known) != name(rule))).collect();
+    let new: BTreeSet<u32> =
+        met.filter(|&rule| violated.iter().all(|&known| name(known) != name(rule))).collect();
     new.into_iter().collect()
 }

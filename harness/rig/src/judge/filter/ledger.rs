@@ -92,13 +92,7 @@ impl<'a> Ledger<'a> {
             reference.stages.iter_mut().zip(self.file.filters()).enumerate()
         {
             if self.accounts[stage].take(running, self.blind) {
-                self.renew(
-                    stage,
-                    filter,
-                    (running.was_blocked, breached),
-                    now,
-                    events,
-                );
+                self.renew(stage, filter, (running.was_blocked, breached), now, events);
                 changed = true;
             }
         }
