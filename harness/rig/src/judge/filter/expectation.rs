@@ -2,7 +2,7 @@
 //!
 //! A step asks for a name that its condition wants true: one reached through `and`, `or`, `rise`
 //! and `let`, and under no `not`. An `expect` or a `wait until` answers for what goes on while it
-//! is open; an `always` or a `whenever`, for all that follows it.
+//! is open; an `always` or a `whenever`, for the whole scenario.
 
 use std::collections::{BTreeMap, BTreeSet};
 
