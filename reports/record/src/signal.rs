@@ -26,6 +26,13 @@ impl Signal {
     pub fn new(name: impl Into<String>, ty: SignalType, role: Role) -> Self {
         Self { name: name.into(), ty, role, unit: None, labels: Vec::new() }
     }
+
+    /// Whether it only tells that a transition fired: by its role, or as an event `CHART.t12`.
+    pub fn is_firing(&self) -> bool {
+        let number = self.name.rsplit_once(".t").map(|(_, number)| number.parse::<u32>());
+        self.role == Role::Transition
+            || self.ty == SignalType::Event && number.is_some_and(|number| number.is_ok())
+    }
 }
 
 /// The type of a signal.

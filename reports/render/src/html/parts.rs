@@ -53,6 +53,21 @@ pub fn badge(l: Locale, verdict: Option<Verdict>) -> Markup {
 /// A sentence, with the names that it puts between backticks set as code.
 pub fn prose(sentence: &str) -> Markup {
     let sentence = text::line(sentence);
+    // A line never breaks between a number and its unit.
+    let is_unit = |word: &str| {
+        ["ns", "µs", "ms", "s", "min", "h"].contains(&word.trim_end_matches([',', ':', ';', '.']))
+    };
+    let sentence = sentence.split(' ').fold(String::new(), |text, word| {
+        let joins = is_unit(word) && text.ends_with(|c: char| c.is_ascii_digit());
+        let space = if joins {
+            "\u{a0}"
+        } else if text.is_empty() {
+            ""
+        } else {
+            " "
+        };
+        text + space + word
+    });
     let paired = sentence.matches('`').count().is_multiple_of(2);
     html! {
         @if paired {

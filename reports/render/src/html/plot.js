@@ -111,7 +111,7 @@ class Plot {
     this.start = 0;
     this.span = 1;
     this.rules = figure.querySelector(".rules");
-    this.axis = figure.querySelector(".axis .track");
+    this.axes = [...figure.querySelectorAll(".axis .track")];
     figure.prepend(document.getElementById("controls").content.cloneNode(true));
     for (const button of figure.querySelectorAll("button")) {
       button.onclick = () => this.zoom(Number(button.dataset.zoom), 0.5);
@@ -173,15 +173,17 @@ class Plot {
     const decade = 10 ** Math.floor(Math.log10(least));
     const step = [1, 2, 5, 10].find((n) => n * decade >= least) * decade;
     const first = Math.ceil(from / unit / step);
-    this.axis.replaceChildren();
+    const [axis, ...others] = this.axes;
+    axis.replaceChildren();
     for (let n = 0; n <= 10; n++) {
       const value = (first + n) * step;
       const across = (value * unit - from) / length;
-      if (across > 0.96) break;
-      const tick = append(this.axis, "span");
+      if (across > 0.93) break;
+      const tick = append(axis, "span");
       tick.style.left = `${across * 100}%`;
       tick.textContent = `${decimal(value)}\u00a0${name}`;
     }
+    for (const other of others) other.replaceChildren(...axis.cloneNode(true).children);
   }
 
   press(event) {
@@ -226,7 +228,7 @@ class Plot {
 
   showCursor(across) {
     this.cursor ??= append(this.rules, "i", "cursor");
-    this.clock ??= append(this.figure.querySelector(".axis .name"), "output");
+    this.clocks ??= this.axes.map((axis) => append(axis.previousElementSibling, "output"));
     this.lanes ??= [...this.figure.querySelectorAll("[data-readings]")].map((lane) => ({
       readings: parseReadings(lane),
       output: append(lane.querySelector(".name"), "output"),
@@ -235,7 +237,7 @@ class Plot {
     const time = Math.floor(this.time(across) / grain) * grain;
     this.cursor.hidden = false;
     this.cursor.style.left = `${across * 100}%`;
-    this.clock.textContent = `${decimal(time)} s`;
+    for (const clock of this.clocks) clock.textContent = `${decimal(time)} s`;
     for (const { readings, output } of this.lanes) {
       output.textContent = readings.findLast(([from]) => from <= time + 1e-10)?.[1] ?? "";
     }

@@ -21,8 +21,8 @@ const SHARE: (usize, usize) = (30_000, 1_200_000);
 const POINT: usize = 50;
 /// The most points that a lane draws before it is zoomed: about one to a pixel.
 const POINTS: usize = 1000;
-/// The most signals in a plot.
-const SIGNALS: usize = 48;
+/// The most signals in the plot of a scenario that passed, and of any other.
+const SIGNALS: (usize, usize) = (24, 48);
 
 /// The section, and the indices of the scenarios that it holds.
 pub fn all(summary: &Summary) -> Result<(Markup, BTreeSet<usize>), Error> {
@@ -65,7 +65,8 @@ fn section(summary: &Summary, scenario: &Scenario, share: usize) -> Result<Marku
         plan.index,
         outcome.end.saturating_add(summary.header.period),
     )?;
-    let choice = Choice::new(summary.header, scenario, &survey, (share / 2500).min(SIGNALS));
+    let most = if outcome.verdict == Verdict::Pass { SIGNALS.0 } else { SIGNALS.1 };
+    let choice = Choice::new(summary.header, scenario, &survey, (share / 2500).min(most));
     let figures = figures(summary, scenario, &survey, &choice, share)?;
     let deviations = scenario.deviations();
     let diagnostics = deviations.iter().filter(|check| !check.diagnostic.is_empty()).take(5);

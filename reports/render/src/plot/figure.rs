@@ -7,6 +7,9 @@ use super::{Axis, Lane};
 use crate::locale::Locale;
 use crate::text::{self, seconds};
 
+/// The greatest height of a stack, in digital lanes.
+const STACK: usize = 30;
+
 pub struct Figure {
     pub axis: Axis,
     pub l: Locale,
@@ -28,8 +31,12 @@ impl Render for Figure {
         html! {
             figure.plot data-from=(seconds(axis.from)) data-to=(seconds(axis.to)) data-period=(seconds(axis.period)) data-width=(axis.width()) {
                 div.lanes {
-                    @for lane in &self.lanes { (self.lane(lane)) }
-                    div.lane.axis { div.name {} div.track { (self.ticks()) } }
+                    @for stack in self.stacks() {
+                        div.stack {
+                            @for lane in stack { (self.lane(lane)) }
+                            div.lane.axis { div.name {} div.track { (self.ticks()) } }
+                        }
+                    }
                     div.rules {
                         div.sheet {
                             i.beyond style={"left:" (self.percent(self.end))} {}
@@ -47,6 +54,23 @@ impl Render for Figure {
 }
 
 impl Figure {
+    /// The lanes in stacks of about equal height, each of which fits a screen or a page with its axis.
+    fn stacks(&self) -> Vec<&[Lane]> {
+        let height = |lane: &Lane| if lane.scale.is_some() { 3 } else { 1 };
+        let total: usize = self.lanes.iter().map(height).sum();
+        let each = total.div_ceil(total.div_ceil(STACK).max(1));
+        let (mut stacks, mut first, mut filled) = (Vec::new(), 0, 0);
+        for (place, lane) in self.lanes.iter().enumerate() {
+            filled += height(lane);
+            if filled >= each && place + 1 < self.lanes.len() {
+                stacks.push(&self.lanes[first..=place]);
+                (first, filled) = (place + 1, 0);
+            }
+        }
+        stacks.push(&self.lanes[first..]);
+        stacks
+    }
+
     fn percent(&self, time: i64) -> String {
         format!("{}%", text::Decimal((self.axis.place(time) * 1e7).round() as i64, 5))
     }
@@ -95,7 +119,7 @@ impl Figure {
         let first = axis.from + (-axis.from).rem_euclid(step);
         let ticks = (0..=10)
             .map(|n| first.saturating_add(step.saturating_mul(n)))
-            .filter(|time| axis.place(*time) <= 0.96);
+            .filter(|time| axis.place(*time) <= 0.93);
         html! {
             @for time in ticks {
                 @let figure = text::Decimal((time as f64 / unit * 1e6).round() as i64, 6).to_string();

@@ -32,7 +32,7 @@ impl Choice {
             let rank = ranks.get(&index).copied();
             if signal.role == Role::Transition
                 || measure.twin.is_some()
-                || rank.is_none() && charted.contains(&signal.name)
+                || rank.is_none() && (charted.contains(&signal.name) || signal.is_firing())
             {
                 continue;
             }

@@ -25,7 +25,7 @@ fn lanes(page: &str, index: usize) -> Vec<&str> {
 
 #[rstest]
 #[case("deviations", &["expect not open within 200ms", "1.4\u{a0}s"])]
-#[case("book", &["given leaf.position = start", "within 200ms</code></p><p class=\"observed pass\">true after 20 ms", "standing checks\u{a0}(1)", "start = 150"])]
+#[case("book", &["given leaf.position = start", "within 200ms</code></p><p class=\"observed pass\">true after 20\u{a0}ms", "standing checks\u{a0}(1)", "start = 150"])]
 #[case("requirements", &["AUTO", "Not covered"])]
 #[case("filters", &["STOPS · The motor rests", "kept <code>open</code> on", "1.91\u{a0}s", "never exercised</h3>", "go and not gc and open"])]
 #[case("charts", &["Steps reached: 5/7", ">closing, halted_closing<", "Transitions fired: 4/11", "✕ closing"])]

@@ -56,7 +56,7 @@ fn two_thousand_signals_give_a_plot_of_those_that_matter() {
     });
     let page = read(run, "report.html");
     assert!(page.find("title=\"s1999\"").unwrap() < page.find("title=\"s0\"").unwrap());
-    assert!(page.contains("1952 more signals are left out"));
+    assert!(page.contains("1976 more signals are left out"));
 }
 
 #[test]
