@@ -59,6 +59,7 @@ impl Search {
         match kind {
             "s" => self.sentence(text),
             "n" => text.parse::<u64>().ok().map(|_| text.to_owned()),
+            "v" => text.parse::<f64>().ok().map(|_| text.replace('.', ",")),
             "d" => {
                 let (number, unit) = text.split_once(' ')?;
                 (number.parse::<f64>().is_ok() && UNITS.contains(&unit))
