@@ -20,7 +20,7 @@ pub const PERIOD: i64 = 10_000_000;
 /// Loads a bench or one file, and runs the static checks
 #[derive(Args)]
 pub struct Arguments {
-    /// A bench's folder, or a .plant, .control, .filter or .recipe file
+    /// A bench's folder, or a .plant, .control, .filter or .recipe file, or a book as .xlsx or .csv
     path: PathBuf,
 }
 
@@ -125,7 +125,8 @@ fn recipe(path: &Path, proofs: &mut Proofs, findings: &mut Findings) -> Option<S
     let mut sources = Sources::default();
     let file = sources.load(path, FileKind::Recipe, findings)?;
     if file.declares_inputs() {
-        return Audit::load(path, findings).map(|audit| count(audit.cases().len(), "run"));
+        return Audit::load(&[path.to_owned()], findings)
+            .map(|audit| count(audit.cases().len(), "run"));
     }
     let book = Book::new(&sources, vec![file], findings);
     Some(format!(

@@ -14,8 +14,9 @@ use crate::selection::Only;
 /// Judges a recorded log, with no plant or controller
 #[derive(Args)]
 pub struct Arguments {
-    /// A .recipe file that declares the log's signals with `input`
-    recipe: PathBuf,
+    /// The book: .recipe files or spreadsheets, which declare the log's signals with `input`
+    #[arg(required = true)]
+    recipe: Vec<PathBuf>,
     /// The log: CSV, VCD, Parquet or .xlsx
     #[arg(long, value_name = "LOG")]
     input: PathBuf,

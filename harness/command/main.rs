@@ -15,6 +15,7 @@ mod log;
 mod margin;
 mod merge;
 mod mutate;
+mod operator;
 mod ports;
 mod probe;
 mod progress;

@@ -2,10 +2,11 @@
 
 use clap::Args;
 use dryrig_record::{Header, Outcome, Run, Shard};
-use dryrig_rig::Setup;
+use dryrig_rig::{RunOptions, Setup};
 
 use crate::failure::{Ended, Failure};
 use crate::folder::Destination;
+use crate::operator::attend;
 use crate::progress::Progress;
 use crate::selection::{Only, Playing, Subject};
 
@@ -24,6 +25,9 @@ pub struct Arguments {
     /// Run only part K of N, from 1; `dryrig merge` joins the parts
     #[arg(long, value_name = "K/N", value_parser = shard)]
     shard: Option<(usize, usize)>,
+    /// Put no question to the operator, even at a terminal; each `ask` is then inconclusive
+    #[arg(long)]
+    unattended: bool,
     #[command(flatten)]
     pub destination: Destination,
 }
@@ -69,7 +73,9 @@ pub fn run(arguments: &Arguments) -> Ended {
     let report = |index, outcome| progress.note(index, outcome);
     arguments.playing.with_options(|options| match arguments.seeds {
         Some(_) => setup.play_seeds((&run, &folder), &indices, options, tick, report),
-        None => setup.play(&run, &indices, options, report),
+        None => attend(!arguments.unattended, bar.clone(), |operator| {
+            setup.play(&run, &indices, RunOptions { operator, ..options }, report);
+        }),
     })?;
     progress.finish(&folder)
 }

@@ -105,6 +105,7 @@ impl Playing {
             binary: &binary,
             overrides: &[],
             skip_idle: !self.no_skip,
+            operator: None,
             stop: &STOP,
         }))
     }

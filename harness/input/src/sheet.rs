@@ -32,6 +32,15 @@ pub struct Sheet {
     pub name: String,
     /// The rows that are not empty, titles and headings included. All have the same length.
     pub rows: Vec<Vec<Cell>>,
+    /// The number of each row, from 1, counting the empty ones.
+    numbers: Vec<usize>,
+}
+
+impl Sheet {
+    /// What a spreadsheet calls the cell `rows[row][column]`, such as `C4`.
+    pub fn address(&self, row: usize, column: usize) -> String {
+        format!("{}{}", workbook::letters(column as u32), self.numbers[row])
+    }
 }
 
 /// Reads a delimited file, or a workbook in which only one visible sheet holds anything.
@@ -68,7 +77,8 @@ fn from_grid(grid: &Grid) -> Sheet {
         };
         (0..grid.width).map(cell).collect()
     };
-    Sheet { name: grid.name.clone(), rows: (0..grid.rows.len()).map(row).collect() }
+    let numbers = grid.rows.iter().map(|(number, _)| *number as usize + 1).collect();
+    Sheet { name: grid.name.clone(), rows: (0..grid.rows.len()).map(row).collect(), numbers }
 }
 
 fn from_text(path: &Path, text: &str) -> Result<Sheet, Diagnostic> {
@@ -76,7 +86,9 @@ fn from_text(path: &Path, text: &str) -> Result<Sheet, Diagnostic> {
     let (delimiter, mut at) = record::declared_delimiter(bytes).unwrap_or_else(|| (guess(text), 0));
     let (mut line, mut spans, mut rows) = (usize::from(at > 0), Vec::new(), Vec::new());
     let (budget, mut width) = (Budget::new(CELL_LIMIT), 0);
+    let (mut numbers, mut number) = (Vec::new(), 0);
     while at < bytes.len() {
+        number += 1;
         let extent = record::split(&bytes[at..], delimiter, &mut spans).map_err(|quote| {
             OpenQuote::problem().at(Place::within(&file, text, at + quote.at..at + quote.at + 1))
         })?;
@@ -85,6 +97,7 @@ fn from_text(path: &Path, text: &str) -> Result<Sheet, Diagnostic> {
         if let Some(last) = spans.iter().rposition(is_used) {
             width = width.max(last + 1);
             budget.check(width * (rows.len() + 1)).map_err(|problem| problem.at(whole(path)))?;
+            numbers.push(number);
             rows.push(cells(&file, record, line, &spans[..=last]));
         }
         (at, line) = (at + extent.length, line + extent.lines);
@@ -94,7 +107,7 @@ fn from_text(path: &Path, text: &str) -> Result<Sheet, Diagnostic> {
         let place = Place { column: last.column + last.length, length: 0, ..last.clone() };
         row.resize(width, Cell { text: String::new(), place, merged: false });
     }
-    Ok(Sheet { name: String::new(), rows })
+    Ok(Sheet { name: String::new(), rows, numbers })
 }
 
 /// Walks `record` once, however many cells it has. `line` is the number of lines before it.

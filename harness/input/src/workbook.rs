@@ -62,7 +62,7 @@ impl Grid {
     }
 }
 
-fn letters(column: u32) -> String {
+pub(crate) fn letters(column: u32) -> String {
     let before = (column / 26).checked_sub(1).map(letters).unwrap_or_default();
     format!("{before}{}", char::from(b'A' + (column % 26) as u8))
 }

@@ -67,6 +67,13 @@ impl Book {
             book.title.clone_from(&first.name);
         }
         book.files = files;
+        for scenario in order.iter().map(|id| &book.scenarios[id]).filter(|s| s.declares_covers) {
+            for id in &scenario.covers {
+                if !book.has_requirement(&id.text) {
+                    book.requirements.push((id.text.clone(), String::new()));
+                }
+            }
+        }
         for id in order {
             match book.expand(&book.scenarios[&id], sources, &mut problems) {
                 Ok(cases) => book.cases.extend(cases),

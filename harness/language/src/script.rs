@@ -9,9 +9,11 @@ use dryrig_input::suggestion;
 
 use crate::book::{Book, Case};
 use crate::compile::options::match_arguments;
+use crate::plan::Fact;
 use crate::source::{Problem, Sources, Span};
 use crate::sweep::Binding;
 use crate::syntax::expression::HEIGHT;
+use crate::syntax::plan::Marker;
 use crate::syntax::step::{Step, Verb};
 use crate::syntax::{Argument, Expr, File, Form, Item, Name};
 
@@ -49,6 +51,8 @@ struct Writer<'a> {
     script: Script,
     calls: Vec<&'a str>,
     size: usize,
+    /// How many constructs are open.
+    depth: usize,
     /// The names that were replaced.
     used: BTreeSet<String>,
 }
@@ -61,6 +65,7 @@ impl Script {
             script: Self::default(),
             calls: Vec::new(),
             size: 0,
+            depth: 0,
             used: BTreeSet::new(),
         };
         let scenario = &book.scenarios[&case.id];
@@ -110,6 +115,7 @@ fn assigns_from(step: &Step, name: &str) -> bool {
     let reads = |value: &Expr| value.walk().any(|part| part.as_name() == Some(name));
     match &step.verb {
         Verb::Given(_, value) | Verb::Set(_, value) | Verb::Ramp(_, value, _) => reads(value),
+        Verb::Hold(_, Some(value)) => reads(value),
         Verb::Do(_, arguments) => arguments.iter().any(|argument| reads(&argument.value)),
         _ => false,
     }
@@ -124,6 +130,7 @@ impl<'a> Writer<'a> {
             let text = self.write(step, bindings);
             let columns = &mut self.script.columns;
             match step.verb {
+                _ if text.is_empty() => continue,
                 Verb::Sweep(..) => continue,
                 Verb::Given(..) => {
                     columns.conditions.push(text);
@@ -138,7 +145,10 @@ impl<'a> Writer<'a> {
                     Verb::Expect(_) | Verb::Always(_) | Verb::Never(_) | Verb::Whenever(..) => {
                         &mut columns.expected
                     }
-                    Verb::WaitUntil(..) => &mut columns.conditions,
+                    Verb::WaitUntil(..) | Verb::Assume(_) | Verb::Fact(Fact::Precondition, _) => {
+                        &mut columns.conditions
+                    }
+                    Verb::Response(_) | Verb::Ask(..) | Verb::Fact(..) => &mut columns.expected,
                     _ if called => continue,
                     _ => &mut columns.actions,
                 };
@@ -165,8 +175,22 @@ impl<'a> Writer<'a> {
         if !self.grow(1, step.span) {
             return String::new();
         }
-        let text = self.splice(step.span, &edits);
+        let text = match step.verb {
+            Verb::Plan(Marker::End(true)) => "end".to_owned(),
+            _ => self.splice(step.span, &edits),
+        };
+        match step.verb {
+            Verb::Plan(Marker::End(_)) => self.depth = self.depth.saturating_sub(1),
+            Verb::Plan(Marker::Else) => {}
+            Verb::Plan(_) => self.depth += 1,
+            _ => {}
+        }
         match (written.verb, &step.verb) {
+            (Verb::Sweep(..) | Verb::Given(..), _) if self.depth > 0 => self.problem(
+                step.span,
+                "this holds for the whole scenario, so it cannot stand in a construct".into(),
+                "move it to the top of the scenario".into(),
+            ),
             (Verb::Sweep(..), _) if self.calls.is_empty() => {}
             (Verb::Sweep(..), _) => self.problem(
                 step.span,

@@ -8,6 +8,7 @@ use dryrig_input::{Diagnostic, Place, Severity};
 use dryrig_link::Traces;
 
 use crate::attachments::Attachments;
+use crate::spreadsheet::Origins;
 use crate::syntax::{Library, Name};
 
 /// A stretch of one file's text.
@@ -57,6 +58,8 @@ pub struct Sources {
     /// What the recipes have included and defined so far.
     pub(crate) book: Library,
     pub(crate) attachments: Attachments,
+    /// For each spreadsheet, the cells that its text came from.
+    pub(crate) origins: BTreeMap<PathBuf, Origins>,
     /// The recorded networks that recipes replay, by the recipes' folders.
     traces: Mutex<BTreeMap<PathBuf, Traces>>,
     /// A text to take in the place of a file's own.
@@ -129,6 +132,10 @@ impl Sources {
     pub fn place(&self, span: Span) -> Place {
         let file = &self.files[span.file as usize];
         let (start, end) = (span.start as usize, span.end as usize);
+        if let Some(origins) = self.origins.get(&file.path) {
+            let whole = || Place::file(file.path.display().to_string());
+            return origins.place(&file.text, start..end).unwrap_or_else(whole);
+        }
         let line = file.line_starts.partition_point(|&at| at <= start);
         let offset = file.line_starts[line - 1];
         let name = file.path.display().to_string();

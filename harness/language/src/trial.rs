@@ -5,6 +5,8 @@ use dryrig_input::Place;
 use dryrig_plant::Part;
 
 use crate::Role;
+use crate::oracle::Oracle;
+use crate::plan::{Bound, Construct, Fact, Response};
 pub use crate::syntax::step::Timing;
 
 /// A plant and a scenario in one program.
@@ -39,6 +41,8 @@ pub struct Trial {
     pub commands: [Slot; 3],
     /// The scenario's steps, with procedures and earlier rows written out.
     pub steps: Vec<Step>,
+    /// The models that run beside the controller.
+    pub oracles: Vec<Oracle>,
     /// What to record.
     pub signals: Vec<Signal>,
 }
@@ -184,6 +188,29 @@ pub enum StepKind {
     Never(Formula),
     /// Starts an expectation whenever the slot is true, to the end.
     Whenever(Slot, Formula, Timing<Nanos>),
+    /// Relies on a condition to the end.
+    Assume(Formula),
+    /// Waits until a number's response has been seen.
+    Response(Response),
+    /// Waits for the operator to answer a question, within a limit by the wall clock.
+    Ask(String, Nanos),
+    /// Performs the first step, and the second when its action ends.
+    Hold(Box<[Step; 2]>),
+    /// States something of its action.
+    Fact(Fact, Formula, Timing<Nanos>),
+    /// Opens a body that lasts to this step.
+    Open(Construct, usize),
+    /// Begins the other body of an `if`, which lasts to this step.
+    Else(usize),
+    /// Closes the body that this step opens.
+    End(usize),
+}
+
+impl StepKind {
+    /// Whether it opens a `meanwhile`.
+    pub fn is_meanwhile(&self) -> bool {
+        matches!(self, Self::Open(Construct::Action { bound: Bound::Others, .. }, _))
+    }
 }
 
 /// A stimulus or a disturbance.
@@ -195,6 +222,10 @@ pub enum Action {
     Pulse(Slot, Nanos),
     /// Moves a manual input in a straight line to a value, over a time.
     Ramp(Slot, Formula, Nanos),
+    /// Gives a manual input a value, on behalf of the holder that the last slot stands for.
+    Hold(Slot, Formula, Slot),
+    /// Gives back the input that this holder has.
+    Release(Slot),
     /// Changes the link.
     Link(Vec<dryrig_link::Change>),
     /// Falsifies a signal of this type.

@@ -13,6 +13,7 @@ use dryrig_record::{Header, Mode, Outcome, Run, Verdict};
 
 use crate::breakdown::Breakdown;
 use crate::header::book_header;
+use crate::judge::oracle::OracleWatch;
 use crate::plant::Plant;
 use crate::probes::{Events, Probes};
 use crate::replay::{EXPIRIES, column, too_many_expiries};
@@ -48,12 +49,13 @@ impl From<Breakdown> for AuditError {
 }
 
 impl Audit {
-    /// Reads and checks the recipe at `path`.
-    pub fn load(path: &Path, findings: &mut Findings) -> Option<Self> {
+    /// Reads and checks the recipes at `paths`, which make one book.
+    pub fn load(paths: &[PathBuf], findings: &mut Findings) -> Option<Self> {
         let mut sources = Sources::default();
-        let file = sources.load(path, FileKind::Recipe, findings)?;
-        let book = Book::new(&sources, vec![file], findings);
-        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+        let files: Vec<_> =
+            paths.iter().map(|path| sources.load(path, FileKind::Recipe, findings)).collect();
+        let book = Book::new(&sources, files.into_iter().collect::<Option<_>>()?, findings);
+        let folder = paths.first()?.parent().unwrap_or(Path::new("")).to_owned();
         let mut audit = Self { sources, book, columns: Vec::new(), folder };
         let declared = audit.setting().declarations(findings);
         audit.cases().iter().for_each(|case| drop(audit.setting().trial(case, findings)));
@@ -114,8 +116,8 @@ impl Audit {
                     .push((Plant::new(&mut trial)?, Probes::new(run, index, &trial.signals, &[])?));
                 trials.push(trial);
             }
-            let mut readers: Vec<_> =
-                trials.iter().zip(plants).map(|(trial, parts)| Reader::new(trial, parts)).collect();
+            let readers = trials.iter().zip(plants).map(|(trial, parts)| Reader::new(trial, parts));
+            let mut readers = readers.collect::<Result<Vec<_>, _>>()?;
             let mut log = open()?;
             while let Some(row) = log.next_row()? {
                 if !readers.iter_mut().all(|reader| reader.read(row)) {
@@ -136,6 +138,7 @@ struct Reader<'t> {
     inputs: Vec<Slot>,
     event_inputs: Vec<Slot>,
     sequencer: Sequencer<'t>,
+    oracles: Vec<OracleWatch<'t>>,
     probes: Probes,
     events: Events,
     now: Nanos,
@@ -145,8 +148,8 @@ struct Reader<'t> {
 }
 
 impl<'t> Reader<'t> {
-    fn new(trial: &'t Trial, (memory, probes): (Plant, Probes)) -> Self {
-        Self {
+    fn new(trial: &'t Trial, (memory, probes): (Plant, Probes)) -> Result<Self, Breakdown> {
+        Ok(Self {
             memory,
             inputs: trial.inputs.iter().map(|input| input.plant).collect(),
             event_inputs: trial
@@ -161,8 +164,9 @@ impl<'t> Reader<'t> {
             now: 0,
             deadline: Nanos::MAX,
             scans: 0,
+            oracles: OracleWatch::all(&trial.oracles)?,
             breakdown: None,
-        }
+        })
     }
 
     /// Takes in one row. False if too many timers expire before it.
@@ -190,6 +194,9 @@ impl<'t> Reader<'t> {
     fn scan(&mut self, now: Nanos) -> Result<(), Breakdown> {
         let mut clock = Clock::at(now);
         self.memory.save_previous(&mut clock);
+        for oracle in &mut self.oracles {
+            oracle.observe(&mut self.memory, &mut clock, now, 0);
+        }
         self.memory.watch(&mut clock);
         self.memory.check_recipe(now)?;
         self.sequencer.judge(&mut self.memory, &mut clock, 0);
@@ -200,7 +207,9 @@ impl<'t> Reader<'t> {
 
     fn finish(mut self) -> Result<Outcome, Breakdown> {
         let unfinished = !self.sequencer.is_over();
-        let checks = self.sequencer.finish(self.now, self.breakdown.is_none());
+        let (end, complete) = (self.now, self.breakdown.is_none());
+        let mut checks = self.sequencer.finish(end, complete);
+        checks.extend(self.oracles.iter().filter_map(|oracle| oracle.finish(end, end, complete)));
         let mut outcome =
             crate::judge::outcome(checks, self.breakdown.as_ref().map(Breakdown::to_string));
         if unfinished && outcome.verdict == Verdict::Pass {

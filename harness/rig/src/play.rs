@@ -22,6 +22,8 @@ use crate::idle::Idleness;
 use crate::judge::fault::{FaultWatch, is_fault_status};
 use crate::judge::filter::{FilterWatch, Guard, Moment};
 use crate::judge::hazard::HazardWatch;
+use crate::judge::oracle::OracleWatch;
+use crate::operator::Desk;
 use crate::plant::Plant;
 use crate::port::Port;
 use crate::probes::{Events, Probes};
@@ -55,6 +57,9 @@ pub(crate) struct Play<'a> {
     sequencer: Sequencer<'a>,
     hazards: Vec<HazardWatch>,
     faults: FaultWatch,
+    pub oracles: Vec<OracleWatch<'a>>,
+    /// When the last step ended.
+    over: Option<Nanos>,
     pub filter: Option<FilterWatch<'a>>,
     pub guard: Option<Guard<'a>>,
     probes: Probes,
@@ -95,6 +100,8 @@ impl<'a> Play<'a> {
             sequencer: Sequencer::new(&trial.steps),
             hazards: trial.hazards.iter().cloned().map(HazardWatch::new).collect(),
             faults: FaultWatch::new(&derived),
+            oracles: Vec::new(),
+            over: None,
             filter: None,
             guard: None,
             events: Vec::new(),
@@ -113,7 +120,19 @@ impl<'a> Play<'a> {
         }
     }
 
-    /// Plays the scenario until its steps are over and no tolerated hazard is undecided.
+    /// Gives the scenario a line to the operator.
+    pub fn attend(&mut self, desk: Desk<'a>) {
+        self.sequencer.desk = desk;
+    }
+
+    /// Whether a tolerated hazard, or a difference from a reference, has still to be seen out.
+    fn is_undecided(&mut self, now: Nanos) -> bool {
+        let over = *self.over.get_or_insert(now);
+        self.hazards.iter().any(HazardWatch::is_undecided)
+            || self.oracles.iter().any(|oracle| oracle.is_undecided(over))
+    }
+
+    /// Plays the scenario until its steps are over and nothing is undecided.
     pub fn run(&mut self, port: &mut impl Port) -> Result<(), Breakdown> {
         let mut idleness = Idleness::default();
         self.prime(port)?;
@@ -129,7 +148,7 @@ impl<'a> Play<'a> {
                 return Ok(());
             }
             self.judge(port, &mut clock)?;
-            if self.sequencer.is_over() && !self.hazards.iter().any(HazardWatch::is_undecided) {
+            if self.sequencer.is_over() && !self.is_undecided(now) {
                 return Ok(());
             }
             let idle = idleness.observe(port.idle_until(), self.plant.memory());
@@ -183,12 +202,17 @@ impl<'a> Play<'a> {
             Action::Ramp(slot, to, length) => {
                 self.stimuli.ramp(slot, plant.value(to, clock), length, plant, clock)
             }
+            Action::Hold(slot, value, holder) => {
+                self.stimuli.hold((slot, holder), plant.value(value, clock), plant)
+            }
+            Action::Release(holder) => self.stimuli.release(holder, plant),
             Action::Link(ref changes) => {
                 changes.iter().for_each(|change| self.link.apply(now, change))
             }
             Action::Fault(end, fault, ty) => self.set_fault(end, Some((fault, ty)), now),
             Action::Repair(end) => self.set_fault(end, None, now),
             Action::Restart => {
+                self.oracles.iter_mut().for_each(OracleWatch::restart);
                 port.reset(self.link.stub_time(now), self.uplink.held())?;
                 self.filter.iter_mut().for_each(FilterWatch::restart);
             }
@@ -299,6 +323,9 @@ impl<'a> Play<'a> {
     #[inline]
     fn judge(&mut self, port: &mut impl Port, clock: &mut Clock) -> Result<(), Breakdown> {
         let doubt = port.doubt();
+        for oracle in &mut self.oracles {
+            oracle.observe(&mut self.plant, clock, self.link.stub_time(clock.now()), doubt);
+        }
         self.plant.watch(clock);
         self.plant.check_recipe(clock.now())?;
         for hazard in &mut self.hazards {
@@ -306,6 +333,7 @@ impl<'a> Play<'a> {
         }
         self.sequencer.judge(&mut self.plant, clock, doubt);
         self.plant.check_recipe(clock.now())?;
+        self.sequencer.take_answers(&mut self.events);
         self.listen(port);
         self.completed = self.scan + 1;
         self.probes.sample(clock.now(), self.plant.memory(), &mut self.events)
@@ -357,6 +385,8 @@ impl<'a> Play<'a> {
         if let Some(guard) = &mut self.guard {
             checks.extend(guard.finish(&checks, (end, complete), &mut self.events));
         }
+        let last = self.over.unwrap_or(end);
+        checks.extend(self.oracles.iter().filter_map(|oracle| oracle.finish(last, end, complete)));
         checks.extend(self.faults.finish());
         let mut outcome = crate::judge::outcome(checks, breakdown.map(Breakdown::to_string));
         (outcome.end, outcome.scans) = (end, self.completed);

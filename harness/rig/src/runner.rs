@@ -16,6 +16,8 @@ use crate::Setup;
 use crate::breakdown::Breakdown;
 use crate::crew::Crew;
 use crate::judge::filter::{FilterWatch, Guard};
+use crate::judge::oracle::OracleWatch;
+use crate::operator::{Desk, Question};
 use crate::plant::Plant;
 use crate::play::{Play, Terms};
 use crate::port::Lockstep;
@@ -36,6 +38,8 @@ pub struct RunOptions<'a> {
     pub overrides: &'a [Override],
     /// Whether scans that would change nothing are left out. The record is the same.
     pub skip_idle: bool,
+    /// Where the questions of `ask` steps go. With none, nobody attends.
+    pub operator: Option<&'a std::sync::mpsc::Sender<Question>>,
     /// Set it to end the run early. The run sets it too, when the bench is beyond use.
     pub stop: &'a AtomicBool,
 }
@@ -173,6 +177,7 @@ impl<'a> Worker<'a> {
         let (mut filter, guard) =
             (FilterWatch::new(self.setup, &trial)?, Guard::new(self.setup, &trial)?);
         let mut plant = Plant::new(&mut trial)?;
+        let oracles = OracleWatch::all(&trial.oracles)?;
         plant.start(binary)?;
         let controller = self.take_controller()?;
         let mut device = controller.description().clone();
@@ -186,8 +191,11 @@ impl<'a> Worker<'a> {
         let pinned = overrides.iter().chain(variation.overrides);
         pinned.for_each(|setting| play.link.pin(setting.clone()));
         (play.filter, play.guard) = (filter, guard);
+        play.oracles = oracles;
+        let is_real_time = self.setup.target.connection.is_real_time() && self.stand_in.is_none();
+        play.attend(Desk::new(self.options.operator, terms.key, is_real_time));
         let mut real_time = None;
-        let played = if self.setup.target.connection.is_real_time() && self.stand_in.is_none() {
+        let played = if is_real_time {
             let port = real_time.insert(RealTime::new(controller, &self.wiring));
             let played = play.run(port);
             let (controller, stopped) = port.stop();

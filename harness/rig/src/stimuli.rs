@@ -18,20 +18,31 @@ enum Motion {
     },
 }
 
+/// An input that an action has taken, and the value to give back.
+struct Hold {
+    slot: Slot,
+    holder: Slot,
+    before: f64,
+}
+
 /// The motions under way. A new step on an input replaces the one that it had.
 #[derive(Default)]
-pub(crate) struct Stimuli(Vec<(Slot, Motion)>);
+pub(crate) struct Stimuli {
+    motions: Vec<(Slot, Motion)>,
+    /// Oldest first.
+    holds: Vec<Hold>,
+}
 
 impl Stimuli {
     pub fn set(&mut self, slot: Slot, value: f64, plant: &mut Plant) {
-        self.0.retain(|(moving, _)| *moving != slot);
+        self.motions.retain(|(moving, _)| *moving != slot);
         plant.set(slot, value);
     }
 
     /// Makes `slot` true in this scan, and in all that come less than `length` after it.
     pub fn pulse(&mut self, slot: Slot, length: Nanos, plant: &mut Plant, clock: &mut Clock) {
         self.set(slot, 1.0, plant);
-        self.0.push((slot, Motion::Pulse { end: clock.now() + length }));
+        self.motions.push((slot, Motion::Pulse { end: clock.now() + length }));
     }
 
     pub fn ramp(
@@ -44,16 +55,39 @@ impl Stimuli {
     ) {
         let (from, start) = (plant.get(slot), clock.now());
         self.set(slot, if length == 0 { to } else { from }, plant);
-        self.0.push((slot, Motion::Ramp { start, end: start + length, from, to }));
+        self.motions.push((slot, Motion::Ramp { start, end: start + length, from, to }));
+    }
+
+    /// Gives `slot` a value until its `holder` releases it.
+    pub fn hold(&mut self, (slot, holder): (Slot, Slot), value: f64, plant: &mut Plant) {
+        if self.holds.iter().all(|hold| hold.holder != holder) {
+            let before = match self.motions.iter().find(|(moving, _)| *moving == slot) {
+                Some((_, Motion::Pulse { .. })) => 0.0,
+                Some(&(_, Motion::Ramp { to, .. })) => to,
+                None => plant.get(slot),
+            };
+            self.holds.push(Hold { slot, holder, before });
+        }
+        self.set(slot, value, plant);
+    }
+
+    /// Gives an input back, unless a later hold still has it: that one will do so in its turn.
+    pub fn release(&mut self, holder: Slot, plant: &mut Plant) {
+        let Some(at) = self.holds.iter().position(|hold| hold.holder == holder) else { return };
+        let Hold { slot, before, .. } = self.holds.remove(at);
+        match self.holds[at..].iter_mut().find(|later| later.slot == slot) {
+            Some(later) => later.before = before,
+            None => self.set(slot, before, plant),
+        }
     }
 
     /// Moves every input on, at the start of a scan.
     #[inline]
     pub fn advance(&mut self, plant: &mut Plant, clock: &mut Clock) {
-        if self.0.is_empty() {
+        if self.motions.is_empty() {
             return;
         }
-        self.0.retain(|&(slot, motion)| {
+        self.motions.retain(|&(slot, motion)| {
             let (value, over) = match motion {
                 Motion::Pulse { end } if clock.reached(end) => (0.0, true),
                 Motion::Pulse { .. } => (1.0, false),

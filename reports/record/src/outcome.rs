@@ -159,9 +159,9 @@ pub enum CheckKind {
     Assumption,
     /// A question to the operator.
     Manual,
-    /// A model that runs beside the controller.
+    /// A reference model that the controller has to follow.
     Model,
-    /// A fault that the controller reported.
+    /// A fault that the controller reported, or a monitor that watches for one.
     Fault,
     /// Anything else.
     #[serde(other)]
@@ -182,6 +182,9 @@ pub struct Source {
     pub length: usize,
     /// The whole line.
     pub text: String,
+    /// For a spreadsheet, the sheet and cell: `Book!C4`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cell: Option<String>,
 }
 
 /// Two instants of scenario time.

@@ -61,6 +61,8 @@ struct Detail<'a> {
     observed: &'a str,
     file: Option<&'a str>,
     line: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cell: Option<&'a str>,
     started: Option<f64>,
     decided: Option<f64>,
     window: Option<[f64; 2]>,
@@ -135,6 +137,7 @@ fn detail(check: &Check) -> Detail<'_> {
         observed: &check.observed,
         file: check.source.as_ref().map(|source| source.file.as_str()),
         line: check.source.as_ref().map(|source| source.line),
+        cell: check.source.as_ref().and_then(|source| source.cell.as_deref()),
         started: check.started.map(as_seconds),
         decided: check.decided.map(as_seconds),
         window: check.window.map(|window| [window.from, window.to].map(as_seconds)),

@@ -11,6 +11,9 @@ use crate::syntax::step::{self as syntax, Expectation, Timing, Verb};
 use crate::syntax::{Expr, Form};
 use crate::trial::{Action, Formula, Step, StepKind};
 
+/// How long the operator has for an answer, unless the step says.
+const PATIENCE: Nanos = 600_000_000_000;
+
 impl Compiler<'_> {
     pub(super) fn compile_step(&mut self, step: &syntax::Step, text: &str) -> Option<Step> {
         let kind = match &step.verb {
@@ -30,10 +33,22 @@ impl Compiler<'_> {
                 let (condition, timing) = self.expectation(expectation)?;
                 StepKind::Whenever(trigger?.slot, condition, timing)
             }
+            Verb::Assume(condition) => StepKind::Assume(self.test(condition)?),
+            Verb::Response(response) => StepKind::Response(self.response(response)?),
+            Verb::Ask(question, None) => StepKind::Ask(question.clone(), PATIENCE),
+            Verb::Ask(question, Some(limit)) => {
+                StepKind::Ask(question.clone(), self.duration(limit)?)
+            }
+            Verb::Fact(fact, expectation) => {
+                let (condition, timing) = self.expectation(expectation)?;
+                StepKind::Fact(*fact, condition, timing)
+            }
+            Verb::Plan(marker) => self.marker(marker)?,
             _ if !self.plant.present => {
                 let remedy = "a log can only be watched: keep `wait`, `expect`, `always`, `never` and `whenever`";
                 return self.error(step.span, "there is no bench to act on", remedy);
             }
+            Verb::Hold(target, value) => self.hold((target, value.as_ref()), step.span, text)?,
             verb => StepKind::Act(self.action(verb, step.span)?),
         };
         let mut verb = step.verb.clone();
@@ -43,7 +58,7 @@ impl Compiler<'_> {
     }
 
     /// A condition that is worked out only while its step is under way.
-    fn test(&mut self, condition: &Expr) -> Option<Formula> {
+    pub(super) fn test(&mut self, condition: &Expr) -> Option<Formula> {
         let (code, value) = self.aside(|compiler| compiler.condition(condition));
         if matches!(condition.form, Form::Bool(_)) {
             let cause = "this check does not look at the bench";
@@ -52,7 +67,7 @@ impl Compiler<'_> {
         Some(Formula { code, slot: value?.slot })
     }
 
-    fn formula(&mut self, expr: &Expr, ty: Type) -> Option<Formula> {
+    pub(super) fn formula(&mut self, expr: &Expr, ty: Type) -> Option<Formula> {
         let (code, value) = self.aside(|compiler| compiler.typed(expr, ty, None));
         Some(Formula { code, slot: value?.slot })
     }
@@ -129,7 +144,7 @@ impl Compiler<'_> {
     }
 
     /// The slot and type of the manual input that `target` names.
-    fn manual(&mut self, target: &Expr) -> Option<(Slot, Type)> {
+    pub(super) fn manual(&mut self, target: &Expr) -> Option<(Slot, Type)> {
         let name = target.as_name().unwrap_or_default();
         let index = self.lookup(name, target.span)?;
         let symbol = &self.scope.symbols[index];

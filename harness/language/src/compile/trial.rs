@@ -80,17 +80,19 @@ impl Setting<'_> {
         compiler.check_givens();
         let harness = compiler.declare_controller(self);
         compiler.declare_readings(self.readings);
+        let wires = [&harness.inputs[..], &harness.actuators];
+        let oracles = compiler.declare_oracles(&self.book.files, wires, findings);
         if everything {
             compiler.compile_section(Section::Recipe);
         }
-        let steps: Vec<_> =
-            script.steps.iter().map(|(step, text)| compiler.compile_step(step, text)).collect();
+        let steps = compiler.compile_steps(&script.steps);
         compiler.close_section(Section::Recipe);
+        let oracles = compiler.finish_oracles(oracles);
         let (signals, statuses) = (compiler.recorded(), compiler.statuses());
         let [prologue, plant, watch] = compiler.builder.seal();
         let pieces = std::mem::take(&mut compiler.plant);
         let program = compiler.finish(findings)?;
-        let steps = steps.into_iter().collect::<Option<_>>()?;
+        let steps = steps?;
         let Harness { inputs, actuators, requests } = harness;
         let (parts, equations, hazards) = (pieces.parts, pieces.equations, pieces.hazards);
         Some(Trial {
@@ -109,6 +111,7 @@ impl Setting<'_> {
             statuses,
             commands,
             steps,
+            oracles,
             signals,
         })
     }

@@ -9,10 +9,13 @@ pub(crate) mod filter;
 mod include;
 mod instance;
 mod lines;
+pub(crate) mod oracle;
+pub(crate) mod plan;
 pub(crate) mod property;
 pub(crate) mod recipe;
 mod renaming;
 pub(crate) mod reset;
+pub(crate) mod response;
 pub(crate) mod step;
 pub(crate) mod task;
 pub(crate) mod token;
@@ -23,6 +26,7 @@ use std::path::Path;
 use dryrig_input::suggestion;
 
 use crate::source::{Findings, Problem, Sources, Span};
+use crate::spreadsheet::is_spreadsheet;
 use declaration::{Block, Declared, Derivative, Hazard, Signal, signals};
 pub use expression::{Argument, Expr, Form, Operator};
 pub(crate) use include::Library;
@@ -62,7 +66,9 @@ impl FileKind {
     /// The kind that `path` is named as.
     pub fn of(path: &Path) -> Option<Self> {
         let extension = path.extension()?;
-        Self::ALL.into_iter().find(|kind| extension.eq_ignore_ascii_case(kind.extension()))
+        let named =
+            Self::ALL.into_iter().find(|kind| extension.eq_ignore_ascii_case(kind.extension()));
+        named.or(is_spreadsheet(path).then_some(Self::Recipe))
     }
 
     fn keywords(self) -> &'static [&'static str] {
@@ -89,6 +95,8 @@ impl FileKind {
                 "task",
                 "procedure",
                 "scenario",
+                "monitor",
+                "reference",
                 "define",
                 "include",
             ],
@@ -113,6 +121,7 @@ pub(crate) enum Item {
     Task(task::Task),
     Verify(Vec<(Span, property::Claim)>),
     Filter(filter::Filter),
+    Oracle(Box<oracle::Oracle>),
     Book(Name),
     Requirement(recipe::Requirement),
     Procedure(recipe::Procedure),
@@ -120,7 +129,7 @@ pub(crate) enum Item {
 }
 
 /// A parsed file, without the lines that were wrong.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct File {
     /// Its name, without the folder.
     pub(crate) name: String,
@@ -145,6 +154,9 @@ impl File {
 impl Sources {
     /// Reads and parses the file at `path`. Only a file that cannot be read gives nothing.
     pub fn load(&mut self, path: &Path, kind: FileKind, findings: &mut Findings) -> Option<File> {
+        if kind == FileKind::Recipe && is_spreadsheet(path) {
+            return self.load_spreadsheet(path, findings);
+        }
         let text = dryrig_input::read_text(path).map_err(|error| findings.add(error)).ok()?;
         Some(self.parse(path, text, kind, findings))
     }
@@ -158,7 +170,9 @@ impl Sources {
         findings: &mut Findings,
     ) -> File {
         let file = self.parse_alone(path, text, kind, findings);
-        self.assemble(file, path, kind, findings)
+        let mut file = self.assemble(file, path, kind, findings);
+        self.load_oracles(&mut file, findings);
+        file
     }
 
     pub(crate) fn parse_alone(
@@ -248,6 +262,8 @@ fn keyed<'a>(
         "task" => task::task(lines, line, rest, kind).map(Item::Task),
         "verify" => Some(Item::Verify(property::verify(lines, line, rest))),
         "filter" => filter::filter(lines, line, rest).map(Item::Filter),
+        "monitor" | "reference" => oracle::oracle(lines, line, rest, keyword == "reference")
+            .map(|oracle| Item::Oracle(Box::new(oracle))),
         "procedure" => recipe::procedure(lines, line, rest).map(Item::Procedure),
         "scenario" => recipe::scenario(lines, line, rest).map(Item::Scenario),
         _ => None,

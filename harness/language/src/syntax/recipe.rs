@@ -7,7 +7,8 @@ use nom::sequence::preceded;
 use super::declaration::name;
 use super::expression::{Expr, enclosed, expression};
 use super::lines::Lines;
-use super::step::{Step, step};
+use super::plan::steps;
+use super::step::Step;
 use super::token::{Input, Name, Parsed, identifier, keyword, list, mark, must, text};
 
 /// `requirement ID "TEXT"`.
@@ -41,6 +42,8 @@ pub struct Scenario {
     pub after: Option<Name>,
     /// The requirements that it covers.
     pub covers: Vec<Name>,
+    /// Whether naming those is enough to declare them, as in a spreadsheet.
+    pub declares_covers: bool,
     /// Its own steps.
     pub steps: Vec<Step>,
 }
@@ -89,19 +92,7 @@ pub fn scenario<'a>(lines: &mut Lines<'a>, header: Input<'a>, rest: Input<'a>) -
         title: title.text,
         after: after.or(after_covers),
         covers: covers.unwrap_or_default(),
+        declares_covers: false,
         steps,
     })
-}
-
-fn steps<'a>(lines: &mut Lines<'a>, header: Input<'a>) -> Vec<Step> {
-    let outside = |line| ["scenario", "procedure"].iter().any(|&word| keyword(word)(line).is_ok());
-    let mut steps = Vec::new();
-    lines.body(header, outside, |lines, line| {
-        let parsed = lines.parse(line, step);
-        if let (None, Ok((rest, _))) = (&parsed, keyword("sweep")(line)) {
-            lines.doubt(rest);
-        }
-        steps.extend(parsed);
-    });
-    steps
 }

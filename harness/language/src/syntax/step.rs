@@ -8,8 +8,12 @@ use nom::multi::many0;
 use nom::sequence::preceded;
 
 use super::expression::{Argument, Expr, Form, amount, arguments, atom, expression, minus};
+use super::plan::{Marker, OPENERS};
+use super::recipe::quoted;
+use super::response::{Response, response};
 use super::token::{Input, Name, Parsed};
 use super::token::{fail, keyword, list, mark, must, path, span_between, word};
+use crate::plan::Fact;
 use crate::source::Span;
 
 /// One step.
@@ -56,6 +60,18 @@ pub enum Verb {
     Never(Expr),
     /// `whenever TRIGGER expect …`.
     Whenever(Expr, Expectation),
+    /// `expect X settles …` or `expect X overshoots …`.
+    Response(Box<Response>),
+    /// `assume CONDITION`.
+    Assume(Expr),
+    /// `ask "QUESTION" within LIMIT`.
+    Ask(String, Option<Expr>),
+    /// `hold TARGET = VALUE`.
+    Hold(Expr, Option<Expr>),
+    /// `requires`, `maintains` or `ensures`.
+    Fact(Fact, Expectation),
+    /// A line of a construct.
+    Plan(Marker),
 }
 
 /// What a sweep goes through.
@@ -102,10 +118,17 @@ impl Expectation {
 impl Verb {
     /// Whether the step's first expression names what it acts on.
     pub(crate) fn has_target(&self) -> bool {
-        use Verb::{Fault, Given, Link, Pulse, Ramp, Repair, Set};
+        use Verb::{Fault, Given, Hold, Link, Pulse, Ramp, Repair, Set};
         matches!(
             self,
-            Given(..) | Set(..) | Pulse(..) | Ramp(..) | Link(..) | Fault(..) | Repair(_)
+            Given(..)
+                | Set(..)
+                | Hold(..)
+                | Pulse(..)
+                | Ramp(..)
+                | Link(..)
+                | Fault(..)
+                | Repair(_)
         )
     }
 
@@ -116,12 +139,16 @@ impl Verb {
             Self::Repair(a) | Self::Wait(a) | Self::Always(a) | Self::Never(a) => vec![a],
             Self::Given(a, b) | Self::Set(a, b) | Self::WaitUntil(a, b) => vec![a, b],
             Self::Ramp(a, b, c) => vec![a, b, c],
-            Self::Pulse(a, more) => std::iter::once(a).chain(more).collect(),
+            Self::Assume(a) => vec![a],
+            Self::Ask(_, limit) => limit.iter_mut().collect(),
+            Self::Response(response) => response.expressions(),
+            Self::Plan(marker) => marker.expressions(),
+            Self::Pulse(a, more) | Self::Hold(a, more) => std::iter::once(a).chain(more).collect(),
             Self::Link(a, more) | Self::Fault(a, more) => std::iter::once(a).chain(more).collect(),
             Self::Sweep(_, Values::Listed(values)) => values.iter_mut().collect(),
             Self::Sweep(_, Values::Range(range)) => range.iter_mut().collect(),
             Self::Do(_, arguments) => arguments.iter_mut().map(|a| &mut a.value).collect(),
-            Self::Expect(expectation) => expectation.expressions(),
+            Self::Expect(expectation) | Self::Fact(_, expectation) => expectation.expressions(),
             Self::Whenever(a, then) => std::iter::once(a).chain(then.expressions()).collect(),
         }
     }
@@ -141,10 +168,16 @@ const VERBS: &[(&str, Grammar)] = &[
     ("repair", |input| target.map(Verb::Repair).parse(input)),
     ("restart", restart),
     ("wait", wait),
-    ("expect", |input| expectation.map(Verb::Expect).parse(input)),
+    ("expect", expect),
     ("always", |input| expression.map(Verb::Always).parse(input)),
     ("never", |input| expression.map(Verb::Never).parse(input)),
     ("whenever", whenever),
+    ("assume", |input| expression.map(Verb::Assume).parse(input)),
+    ("ask", |input| (quoted, limit).map(|(a, b)| Verb::Ask(a.text, b)).parse(input)),
+    ("hold", hold),
+    ("requires", |input| fact(Fact::Precondition, input)),
+    ("maintains", |input| fact(Fact::Condition, input)),
+    ("ensures", |input| fact(Fact::Effect, input)),
 ];
 
 pub fn step(input: Input<'_>) -> Parsed<'_, Step> {
@@ -152,7 +185,8 @@ pub fn step(input: Input<'_>) -> Parsed<'_, Step> {
         must(word, "a step", "begin with `set`, `wait` or `expect`, for example")(input)?;
     let Some((_, grammar)) = VERBS.iter().find(|(verb, _)| verb.eq_ignore_ascii_case(&first.text))
     else {
-        let remedy = suggestion(&first.text, VERBS.iter().map(|(verb, _)| *verb).chain(["end"]));
+        let openers = OPENERS.iter().map(|(word, _)| *word).chain(["else", "end"]);
+        let remedy = suggestion(&first.text, VERBS.iter().map(|(verb, _)| *verb).chain(openers));
         return fail(first.span, format!("there is no step `{}`", first.text), remedy);
     };
     let (rest, verb) = grammar(rest)?;
@@ -251,6 +285,26 @@ fn wait(input: Input<'_>) -> Parsed<'_, Verb> {
     };
     let within = must(keyword("within"), "`within`", "every wait has a limit: add `within 5s`");
     (expression, within, amount).map(|(a, _, b)| Verb::WaitUntil(a, b)).parse(rest)
+}
+
+fn limit(input: Input<'_>) -> Parsed<'_, Option<Expr>> {
+    opt(preceded(keyword("within"), amount)).parse(input)
+}
+
+fn hold(input: Input<'_>) -> Parsed<'_, Verb> {
+    (target, opt(preceded(mark("="), expression))).map(|(a, b)| Verb::Hold(a, b)).parse(input)
+}
+
+fn fact(fact: Fact, input: Input<'_>) -> Parsed<'_, Verb> {
+    let (rest, condition) = expression(input)?;
+    let (rest, limit) = if fact == Fact::Effect { limit(rest)? } else { (rest, None) };
+    let timing = limit.map_or(Timing::Now, Timing::Within);
+    Ok((rest, Verb::Fact(fact, Expectation { condition, timing })))
+}
+
+fn expect(input: Input<'_>) -> Parsed<'_, Verb> {
+    let response = response.map(|response| Verb::Response(Box::new(response)));
+    response.or(expectation.map(Verb::Expect)).parse(input)
 }
 
 fn expectation(input: Input<'_>) -> Parsed<'_, Expectation> {

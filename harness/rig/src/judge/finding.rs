@@ -2,6 +2,7 @@
 
 use dryrig_engine::Nanos;
 use dryrig_input::{Diagnostic, Place, Severity, format_duration};
+use dryrig_language::plan::{Construct, Fact};
 use dryrig_language::trial::{Step, StepKind, Timing};
 use dryrig_record::{Check, CheckKind, Source, Verdict};
 
@@ -20,6 +21,7 @@ pub(crate) fn check(
         column: place.column,
         length: place.length,
         text: place.text.clone(),
+        cell: place.cell.clone(),
     });
     Check { kind, text: text.into(), source, signals: signals.to_vec(), ..Check::default() }
 }
@@ -32,7 +34,18 @@ pub(crate) fn check_of(step: &Step) -> Option<Check> {
         StepKind::Always(_) => CheckKind::Always,
         StepKind::Never(_) => CheckKind::Never,
         StepKind::Whenever(..) => CheckKind::Whenever,
-        StepKind::Act(_) | StepKind::Wait(_) => return None,
+        StepKind::Assume(_) => CheckKind::Assumption,
+        StepKind::Ask(..) => CheckKind::Manual,
+        StepKind::Response(_) | StepKind::Fact(Fact::Condition | Fact::Effect, ..) => {
+            CheckKind::Expect
+        }
+        StepKind::Open(Construct::Parallel(_) | Construct::Branch | Construct::If(..), _) => {
+            return None;
+        }
+        // What a construct waits for, the steps after it rely on.
+        StepKind::Open(..) | StepKind::Fact(Fact::Precondition, ..) => CheckKind::Precondition,
+        StepKind::Act(_) | StepKind::Hold(_) | StepKind::Wait(_) => return None,
+        StepKind::Else(_) | StepKind::End(_) => return None,
     };
     Some(check(kind, &step.text, Some(&step.place), &step.signals))
 }
@@ -47,7 +60,7 @@ pub(crate) fn decide(check: &mut Check, verdict: Verdict, at: Nanos, observed: S
             column: source.column,
             length: source.length,
             text: source.text.clone(),
-            cell: None,
+            cell: source.cell.clone(),
         });
         let cause = format!("{}: {observed}", check.text);
         let message = match place {
@@ -88,6 +101,11 @@ pub(crate) fn measure(check: &mut Check, timing: Timing<Nanos>, decision: &Decis
 /// The end of a sentence about a result that lies within the bench's `doubt`.
 pub(crate) fn too_coarse(doubt: Nanos) -> String {
     format!("; too close to tell, as the bench's timing is uncertain by {}", format_duration(doubt))
+}
+
+/// `value` to six significant digits.
+pub(crate) fn number(value: f64) -> String {
+    (format!("{value:.5e}").parse().unwrap_or(value) + 0.0).to_string()
 }
 
 /// `count` of something, in words.

@@ -1,9 +1,10 @@
-//! The checks that hold from their step to the scenario's end: `always`, `never` and `whenever`.
+//! The checks that hold from their step to the scenario's end: `always`, `never`, `whenever`
+//! and `assume`.
 
 use dryrig_engine::{Clock, Nanos, Slot};
 use dryrig_input::format_duration;
 use dryrig_language::trial::{Formula, StepKind, Timing};
-use dryrig_record::{Check, Verdict, Window};
+use dryrig_record::{Check, CheckKind, Verdict, Window};
 
 use super::finding::{decide, measure, times, too_coarse};
 use super::watch::{Decision, Seen, Watch};
@@ -31,9 +32,9 @@ impl Rule {
     /// The rule that a step of this kind sets up at `now`, if it does.
     pub fn new(kind: &StepKind, check: usize, now: Nanos) -> Option<Self> {
         let (trigger, condition, timing) = match *kind {
-            StepKind::Always(condition) | StepKind::Never(condition) => {
-                (None, condition, Timing::For(Nanos::MAX))
-            }
+            StepKind::Always(condition)
+            | StepKind::Never(condition)
+            | StepKind::Assume(condition) => (None, condition, Timing::For(Nanos::MAX)),
             StepKind::Whenever(trigger, condition, timing) => (Some(trigger), condition, timing),
             _ => return None,
         };
@@ -93,6 +94,13 @@ impl Rule {
         };
         check.window = Some(Window { from: self.started, to: end });
         let (instant, length) = (format_duration(decision.at), format_duration(end - self.started));
+        if check.kind == CheckKind::Assumption {
+            let (verdict, observed) = match decision.seen {
+                Seen::Broke => (Verdict::Inconclusive, format!("false at {instant}")),
+                _ => (Verdict::Pass, format!("true throughout {length}")),
+            };
+            return decide(check, verdict, decision.at, observed);
+        }
         let (verdict, observed) = match decision.seen {
             Seen::Broke => (decision.verdict, format!("{} at {instant}", !self.wanted)),
             _ if end == self.started => {

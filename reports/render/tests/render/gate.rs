@@ -189,6 +189,7 @@ fn within(text: &str, from: i64, came: Option<i64>) -> Check {
             column: 3,
             length: text.len(),
             text: text.into(),
+            cell: None,
         }),
         started: Some(from),
         decided: Some(came.unwrap_or(to)),
