@@ -111,10 +111,11 @@ impl<F: FnMut()> Search<'_, F> {
         if self.crew.is_stopped() {
             return Err(CampaignError::stopped(found.iter().rev().find_map(|(it, _)| it.error())));
         }
-        let point = |(values, (Worst(worst), spare))| {
+        let point = |(values, (Worst(worst), spare)): (_, (_, Option<i64>))| {
             let cause =
                 worst.and_then(|(job, worst)| Cause::of(case(job).key(), seed(job), &worst));
-            Point { values, cause, spare }
+            // A check that fails may measure nothing, and the others would then seem to tell all.
+            Point { values, spare: spare.filter(|_| cause.is_none()), cause }
         };
         Ok(places.into_iter().zip(found).map(point).collect())
     }

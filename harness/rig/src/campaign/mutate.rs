@@ -97,9 +97,13 @@ fn faults(kind: &'static str, end: End, wire: &Wire) -> Vec<Change> {
         Type::Int => (dryrig_plant::Type::Int, numeric()),
         Type::Real | Type::Duration => (dryrig_plant::Type::Real, numeric()),
     };
+    let words = |fault| match fault {
+        Fault::Stuck(value) => format!("stuck at {}", value != 0.0),
+        other => other.to_string(),
+    };
     let step = |fault: Fault| Step {
         kind: StepKind::Act(Action::Fault(end, fault, ty)),
-        text: format!("fault {} {fault}", wire.name),
+        text: format!("fault {} {}", wire.name, words(fault)),
         place: wire.place.clone(),
         signals: Vec::new(),
     };
