@@ -46,15 +46,17 @@ fn a_weak_book_misses_what_a_thorough_one_notices() {
     assert!(sandbox.read("out/mutate.html").contains("a or b"));
 }
 
-#[test]
-fn each_result_is_that_of_a_run_with_the_change_made_by_hand() {
-    let sandbox = bench(BOTH, WEAK);
+#[rstest]
+#[case(WEAK)]
+#[case("parallel; set a = true; set b = true; end; if a; expect lamp; else; expect b; end")]
+fn each_result_is_that_of_a_run_with_the_change_made_by_hand(#[case] steps: &str) {
+    let sandbox = bench(BOTH, steps);
     mutate(&sandbox, "--jobs 3").exits(0);
     for mutant in mutants(&sandbox) {
         let after = mutant["after"].as_str().unwrap();
         let by_hand = match mutant["before"].as_str() {
-            Some(before) => bench(&BOTH.replace(before, after), WEAK),
-            None => bench(BOTH, &format!("{after}; {WEAK}")),
+            Some(before) => bench(&BOTH.replace(before, after), steps),
+            None => bench(BOTH, &format!("{after}; {steps}")),
         };
         by_hand.run("").exits((mutant["result"] == "noticed").into());
     }

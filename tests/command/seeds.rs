@@ -62,6 +62,11 @@ fn the_interval_holds_the_true_rate() {
     1,
     "given gain = (2 * -1)"
 )]
+#[case::in_constructs(
+    "parallel; link sensors loss 60%; repeat 2 times; wait 100ms; end; end; if lamp; wait 1s; else if not lamp; do push(20ms); end",
+    3,
+    "lose frames 2"
+)]
 #[case::with_drift_and_noise(
     "fault level noise 1; link sensors loss 60% drift 1%; wait 200ms; do push(20ms)",
     3,
@@ -119,6 +124,18 @@ fn a_failure_that_is_not_random_is_not_shrunk(#[case] steps: &str) {
 }
 
 #[test]
+fn a_spreadsheet_with_a_reference_shrinks_too() {
+    let sandbox = bench(LOSSY);
+    sandbox.write("b.recipe", "reference spec = \"b.control\" within 20ms");
+    let row = "1,,link sensors loss 60%,expect not lamp,A\n2,after 1,set button = true,expect lamp within 10ms,B";
+    sandbox
+        .write("b.csv", format!("number,conditions,actions,expected results,requirement\n{row}"));
+    sandbox.replace("bench.toml", "\"b.recipe\"", "\"b.recipe\", \"b.csv\"");
+    sandbox.run("--only 2 --seeds 20").exits(1).says("frames to 2:");
+    sandbox.dryrig("run . --recipe out/shrunk-2.recipe").exits(1).says("expect lamp within 10ms");
+}
+
+#[test]
 fn one_undecided_seed_keeps_the_run_from_passing() {
     let sandbox = bench(
         "link sensors loss 20%; wait 50ms; set button = true; wait until lamp within 0s; expect lamp",
@@ -131,8 +148,7 @@ fn one_undecided_seed_keeps_the_run_from_passing() {
 #[test]
 fn a_failure_that_does_not_come_again_still_counts() {
     let sandbox = bench("wait 10ms; set button = true; expect not lamp");
-    let script =
-        "while read -r l; do case $l in *button=1*) mkdir seen 2>&- && echo lamp=1 && continue;; esac; echo lamp=0; done";
+    let script = "while read -r l; do case $l in *button=1*) mkdir seen 2>&- && echo lamp=1 && continue;; esac; echo lamp=0; done";
     sandbox.write("once.sh", script);
     sandbox.append("bench.toml", "[target.once]\nprotocol = 'line'\ncommand = ['sh', 'once.sh']");
     sandbox

@@ -62,6 +62,8 @@ pub(crate) struct Play<'a> {
     over: Option<Nanos>,
     pub filter: Option<FilterWatch<'a>>,
     pub guard: Option<Guard<'a>>,
+    /// A step from outside the book, to take before the first. It excuses nothing.
+    pub mishap: Option<&'a Step>,
     probes: Probes,
     events: Events,
     /// Where each status that the recipe can read is, in an answer and in memory.
@@ -104,6 +106,7 @@ impl<'a> Play<'a> {
             over: None,
             filter: None,
             guard: None,
+            mishap: None,
             events: Vec::new(),
             statuses: reported
                 .iter()
@@ -136,6 +139,10 @@ impl<'a> Play<'a> {
     pub fn run(&mut self, port: &mut impl Port) -> Result<(), Breakdown> {
         let mut idleness = Idleness::default();
         self.prime(port)?;
+        if let Some(step) = self.mishap {
+            self.perform(step, port, &mut Clock::at(0))?;
+            self.disturbed = false;
+        }
         loop {
             if self.terms.stop.load(Ordering::Relaxed) {
                 return Err(Breakdown::Stopped);

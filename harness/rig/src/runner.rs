@@ -52,8 +52,8 @@ pub(crate) struct Variation<'a> {
     pub overrides: &'a [Override],
     /// Other files to compile the case against.
     pub setting: Option<Setting<'a>>,
-    /// A step to take before all others.
-    pub first: Option<&'a Step>,
+    /// A fault that the book knows nothing of.
+    pub mishap: Option<&'a Step>,
     /// The run to record it in, and its index there.
     pub record: Option<(&'a Run, usize)>,
     /// A last word on the outcome, before it is recorded.
@@ -155,9 +155,7 @@ impl<'a> Worker<'a> {
         let setting = variation.setting.unwrap_or(self.setup.setting());
         let setting = Setting { controller: self.stand_in.or(setting.controller), ..setting };
         let trial = setting.trial(case, &mut findings);
-        let mut trial = trial.ok_or_else(|| Breakdown::Files(findings.to_string()))?;
-        trial.steps.splice(..0, variation.first.cloned());
-        Ok(trial)
+        trial.ok_or_else(|| Breakdown::Files(findings.to_string()))
     }
 
     fn take_controller(&mut self) -> Result<Box<dyn Controller>, PortError> {
@@ -191,7 +189,7 @@ impl<'a> Worker<'a> {
         let pinned = overrides.iter().chain(variation.overrides);
         pinned.for_each(|setting| play.link.pin(setting.clone()));
         (play.filter, play.guard) = (filter, guard);
-        play.oracles = oracles;
+        (play.oracles, play.mishap) = (oracles, variation.mishap);
         let is_real_time = self.setup.target.connection.is_real_time() && self.stand_in.is_none();
         play.attend(Desk::new(self.options.operator, terms.key, is_real_time));
         let mut real_time = None;

@@ -20,7 +20,7 @@ pub struct Oracle {
     pub is_reference: bool,
     pub lag: Option<Expr>,
     pub band: Option<Expr>,
-    path: Option<Name>,
+    pub path: Option<Name>,
     /// Its program, which is empty and unsound until its file is read.
     pub program: File,
 }

@@ -1,12 +1,12 @@
 //! One case as the start of a recipe that stands by itself.
 
-use std::ops::Range;
-
 use super::Originals;
 use crate::script::Script;
-use crate::syntax::step::Step;
+use crate::syntax::plan::Marker;
+use crate::syntax::recipe::{Procedure, Scenario};
+use crate::syntax::step::Verb;
 use crate::syntax::{Expr, File, FileKind, Form, Item, Name, Operator, Quantity};
-use crate::{Case, Setting, Sources};
+use crate::{Case, Setting, Sources, Span};
 
 impl Setting<'_> {
     /// The book's declarations, then the header and the initial values of `case`. Its compiled
@@ -18,6 +18,13 @@ impl Setting<'_> {
             book.add(self.sources.path(*start), text, FileKind::Recipe);
         }
         let mut text: String = book.files.iter().map(|it| declared(it, &book.sources)).collect();
+        // A spreadsheet declares a requirement by naming it.
+        for id in &case.covers {
+            let declares = |item: &Item| matches!(item, Item::Requirement(it) if it.id.text == *id);
+            if !book.files.iter().flat_map(|file| &file.items).any(declares) {
+                text += &format!("requirement {id} \"\"\n");
+            }
+        }
         text += &format!("\nscenario {} {}", case.id, quoted(&case.title));
         if !case.covers.is_empty() {
             text += &format!(" covers {}", case.covers.join(", "));
@@ -31,36 +38,48 @@ impl Setting<'_> {
 
 /// The lines of `file`, less its scenarios, procedures, includes, comments and empty lines.
 fn declared(file: &File, sources: &Sources) -> String {
-    let bodies = file.items.iter().rev().filter_map(|item| match item {
-        Item::Scenario(scenario) => Some(extent(&scenario.id, &scenario.steps)),
-        Item::Procedure(procedure) => Some(extent(&procedure.name, &procedure.steps)),
-        _ => None,
-    });
-    let mut bodies: Vec<_> = bodies.collect();
-    let includes = file.items.iter().filter_map(|item| match item {
-        Item::Include(path) => Some(path.span.start as usize),
-        _ => None,
-    });
-    let (mut kept, mut end, mut includes) = (String::new(), 0, includes.peekable());
+    let (mut kept, mut end, mut items) = (String::new(), 0, file.items.iter().peekable());
+    // How many `end` lines are still to be left out.
+    let mut open = 0;
     for line in sources.whole(file.start.file).split_inclusive('\n') {
         let start = end;
         end += line.len();
         let code = line.split('#').next().unwrap_or_default();
-        match (bodies.last(), code.split_whitespace().next()) {
-            (_, None) => {}
-            _ if includes.next_if(|&at| at < end).is_some() => {}
-            (Some(body), Some(first)) if body.start < end => {
-                bodies.pop_if(|body| start >= body.end && first.eq_ignore_ascii_case("end"));
+        let Some(first) = code.split_whitespace().next() else { continue };
+        while items.next_if(|item| position(item).is_none()).is_some() {}
+        match items.next_if(|item| position(item).is_some_and(|at| (at.start as usize) < end)) {
+            Some(
+                Item::Scenario(Scenario { steps, .. }) | Item::Procedure(Procedure { steps, .. }),
+            ) => {
+                open =
+                    1 + steps.iter().filter(|it| it.verb == Verb::Plan(Marker::End(true))).count();
             }
-            _ => kept.extend([line.trim_end(), "\n"]),
+            Some(Item::Oracle(oracle)) => {
+                // The recipe will stand in another folder.
+                let Some(Name { text, span }) = &oracle.path else { continue };
+                let path =
+                    std::path::absolute(sources.folder(*span).join(text)).unwrap_or_default();
+                let [head, tail] =
+                    [&line[..span.start as usize - start], &line[span.end as usize - start..]];
+                kept.extend([head, &quoted(&path.to_string_lossy()), tail.trim_end(), "\n"]);
+            }
+            Some(_) => {}
+            None if open > 0 => open -= usize::from(first.eq_ignore_ascii_case("end")),
+            None => kept.extend([line.trim_end(), "\n"]),
         }
     }
     kept
 }
 
-/// From a body's name to the end of its last step.
-fn extent(name: &Name, steps: &[Step]) -> Range<usize> {
-    name.span.start as usize..steps.last().map_or(name.span, |step| step.span).end as usize
+/// A place on the first line of an item that cannot be copied as it stands.
+fn position(item: &Item) -> Option<Span> {
+    match item {
+        Item::Scenario(Scenario { id: name, .. })
+        | Item::Procedure(Procedure { name, .. })
+        | Item::Include(name) => Some(name.span),
+        Item::Oracle(oracle) => oracle.path.as_ref().map(|path| path.span),
+        _ => None,
+    }
 }
 
 fn quoted(text: &str) -> String {

@@ -149,11 +149,11 @@ impl<'a> Exam<'a> {
     }
 
     /// The first case to fail or, if none does, the worst of those that do not pass.
-    fn sit(&self, worker: &mut Worker<'_>, first: Option<&Step>) -> Option<Cause> {
+    fn sit(&self, worker: &mut Worker<'_>, mishap: Option<&Step>) -> Option<Cause> {
         let mut worst: Option<Cause> = None;
         for &(index, scans) in &self.cases {
             let (case, scans) = (&self.setup.cases()[index], Some(scans));
-            let outcome = worker.outcome(case, Variation { first, scans, ..Variation::default() });
+            let outcome = worker.outcome(case, Variation { mishap, scans, ..Variation::default() });
             let cause = Cause::of(case.key(), self.seed, &outcome);
             if outcome.verdict == Verdict::Fail || was_stopped(&outcome) {
                 return cause;

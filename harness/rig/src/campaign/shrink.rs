@@ -7,6 +7,7 @@
 use std::path::Path;
 
 use dryrig_engine::Nanos;
+use dryrig_language::plan::Construct;
 use dryrig_language::trial::{Action, Step, StepKind};
 use dryrig_language::{Book, Case, FileKind, Findings, Setting, Sources};
 use dryrig_link::{Fate, Fault, FrameFault, Link, fault_words};
@@ -50,7 +51,7 @@ impl Setup {
         if self.disturbed_frames(worker, case, another).1 == frames {
             return None;
         }
-        let (head, tail) = self.frame_of_recipe(case)?;
+        let (head, tail) = (self.setting().preamble(case), self.settled_steps(case)?);
         let check = (at, failure.checks[at].text.clone());
         let mut shrinker =
             Shrinker { setup: self, worker, folder, head, tail, check, seed: another };
@@ -86,16 +87,16 @@ impl Setup {
         (outcome, frames)
     }
 
-    /// The case as a recipe with nothing random, cut where its first `link` step stood.
-    fn frame_of_recipe(&self, case: &Case) -> Option<(String, String)> {
+    /// The steps of the case with nothing random in them, and their `end`.
+    fn settled_steps(&self, case: &Case) -> Option<String> {
         let trial = self.setting().trial(case, &mut Findings::default())?;
-        let is_link = |step: &Step| matches!(step.kind, StepKind::Act(Action::Link(_)));
-        let first = trial.steps.iter().position(is_link)?;
-        let mut link = Link::new(0, "");
-        let mut lines = trial.steps.iter().map(|step| format!("  {}\n", settled(step, &mut link)));
-        let head =
-            self.setting().preamble(case) + &lines.by_ref().take(first + 1).collect::<String>();
-        Some((head, lines.collect::<String>() + "end\n"))
+        let (mut text, mut depth, mut link) = (String::new(), 1, Link::new(0, ""));
+        for step in &trial.steps {
+            depth -= usize::from(matches!(step.kind, StepKind::Else(_) | StepKind::End(_)));
+            text += &format!("{}{}\n", "  ".repeat(depth), settled(step, &mut link));
+            depth += usize::from(matches!(step.kind, StepKind::Open(..) | StepKind::Else(_)));
+        }
+        Some(text + "end\n")
     }
 }
 
@@ -126,6 +127,9 @@ fn settled(step: &Step, link: &mut Link) -> String {
         StepKind::Act(Action::Fault(_, dryrig_plant::Fault::Noise(_), _)) => {
             format!("repair {}", step.text.split_whitespace().nth(1).unwrap_or_default())
         }
+        // These two need not have been written.
+        StepKind::Open(Construct::Branch, _) => return "branch".to_owned(),
+        StepKind::End(_) => return "end".to_owned(),
         _ => return step.text.clone(),
     };
     format!("{harmless}  # was: {}", step.text)

@@ -37,7 +37,7 @@ pub struct Point {
     pub values: Vec<f64>,
     /// What gave way; nothing if the book passed.
     pub cause: Option<Cause>,
-    /// The least time that any check had to spare, in nanoseconds.
+    /// Where it passed, the least time that any check had to spare, in nanoseconds.
     pub spare: Option<i64>,
 }
 
