@@ -183,3 +183,10 @@ fn skipping_idle_scans_changes_no_signal() {
     assert_eq!(skipping, crate::gate::exports(&sandbox, "--target fast --no-skip"));
     assert_eq!(results, sandbox.scenarios());
 }
+
+#[test]
+fn a_recipes_own_unstable_chart_is_an_error() {
+    let sandbox = bench("set a = true; expect not s3 for 1s");
+    let chart = "chart g(evolve = stable)\ninitial s1\ns1 -> s2 when a\ns2 -> s1 when a\ns2 -> s3 when b\nend";
+    sandbox.append("b.recipe", chart).run("").exits(3).says("the recipe reports `unstable");
+}

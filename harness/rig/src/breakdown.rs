@@ -11,6 +11,8 @@ pub(crate) enum Breakdown {
     Port(#[from] PortError),
     #[error("{} ({}); {}", .0.cause, .0.place, .0.remedy)]
     Plant(Diagnostic),
+    #[error("{0}; correct the model that it names")]
+    Model(String),
     #[error("the bench's files have changed since they were checked:\n{0}")]
     Files(String),
     #[error("{0}")]

@@ -10,7 +10,7 @@ mod snapshot;
 use std::path::Path;
 
 use dryrig_engine::{Call, Clock, Code, Machine, Nanos, Op, Slot, evaluate};
-use dryrig_input::Place;
+use dryrig_input::{Place, format_duration};
 use dryrig_language::Role;
 use dryrig_language::trial::{Formula, PlacedPart, Trial};
 
@@ -156,20 +156,26 @@ impl Plant {
         self.machine.clear_fault();
         self.machine.run(self.code, clock, |number, memory| read_part(parts, number, memory));
         self.dynamics.anticipate(clock);
+        self.check_fault("plant", clock.now())?;
+        self.own_numbers.check(self.machine.memory_mut(), clock.now())
+    }
+
+    /// A chart or a net of the bench that breaks down leaves its signals meaningless.
+    #[inline]
+    fn check_fault(&self, owner: &str, now: Nanos) -> Result<(), Breakdown> {
         match self.machine.fault() {
-            "" => self.own_numbers.check(self.machine.memory_mut(), clock.now()),
-            fault => Err(Breakdown::plant(
-                &Place::file(&self.machine.program().name),
-                clock.now(),
-                format!("the plant reports `{fault}`"),
-                "correct its chart",
-            )),
+            "" => Ok(()),
+            fault => Err(Breakdown::Model(format!(
+                "the {owner} reports `{fault}` at {}",
+                format_duration(now)
+            ))),
         }
     }
 
     /// Makes sure that nothing that the recipe has worked out since the last call is broken.
     #[inline]
     pub fn check_recipe(&mut self, now: Nanos) -> Result<(), Breakdown> {
+        self.check_fault("recipe", now)?;
         self.recipe_numbers.check(self.machine.memory_mut(), now)
     }
 
