@@ -1,4 +1,5 @@
-//! Times the scans of charts and nets: `cargo bench -p dryrig-language`.
+//! Times the scans of a large net and a small one, for benches/run.py. Each line is a title and the
+//! nanoseconds of both, between tabs.
 
 use std::fmt::Write;
 use std::hint::black_box;
@@ -47,14 +48,9 @@ fn time(machine: &mut Machine, every: u32) -> f64 {
 }
 
 fn main() {
-    let mut gate = machine(include_str!("../../../scenarios/gate/gate.control").to_owned());
-    println!("gate: {:.0} ns a scan", time(&mut gate, 100));
     let (mut small, mut large) = (ring(100), ring(10_000));
-    for (label, every) in [("waiting", SCANS), ("firing at every scan", 1)] {
+    for (label, every) in [("waiting", SCANS), ("moving at every scan", 1)] {
         let (small, large) = (time(&mut small, every), time(&mut large, every));
-        println!(
-            "{TOKENS} tokens {label}: {small:.0} ns in 100 places, {large:.0} ns in 10,000, a ratio of {:.2}",
-            large / small
-        );
+        println!("10,000 places, {TOKENS} tokens {label}\t{large}\t{small}");
     }
 }

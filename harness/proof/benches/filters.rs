@@ -1,5 +1,6 @@
-//! Times the filter checks, and the `sat` resolver against python-sat: `cargo bench -p dryrig-proof`.
+//! Times the proof of a large filter, and the `sat` resolver against python-sat, for benches/run.py.
 //!
+//! Each line is a title and, between tabs, the seconds of a proof or the scans a second of both.
 //! The comparison runs `$DRYRIG_PYTHON`, else `python3`, which must have python-sat.
 
 #[path = "../tests/proof/large.rs"]
@@ -17,8 +18,6 @@ use dryrig_engine::filter::{Filter, Method, Resolver};
 use dryrig_language::{FileKind, Findings, Sources, compile_filter};
 use dryrig_proof::filter::{Budget, Consistency, check};
 
-const STATION: &str =
-    include_str!("../../../scenarios/cellflex-import-export/cellflex-import-export.filter");
 const SORTER: &str = include_str!("../../../scenarios/sorter/sorter.filter");
 const SCANS: usize = 20_000;
 
@@ -26,10 +25,8 @@ const SCANS: usize = 20_000;
 type Scan = (Vec<bool>, Vec<bool>);
 
 fn main() {
-    time_check("import/export station, from its text", 9, || load(STATION));
     for method in [Method::Iterative, Method::Sat] {
-        let title = format!("100 outputs, 200 sensors, 1,000 rules, {method:?}");
-        time_check(&title, 1, || large::station(100, 200, 1000, method));
+        time_proof(method);
     }
     let sorter = Filter { resolver: Method::Sat, ..load(SORTER) };
     compare("random requests", &sorter, &scans(&sorter, false));
@@ -56,12 +53,12 @@ fn median<T>(runs: usize, mut work: impl FnMut() -> T) -> (Duration, T) {
     results.swap_remove(runs / 2)
 }
 
-fn time_check(title: &str, runs: usize, filter: impl Fn() -> Filter) {
-    let (time, findings) = median(runs, || check(&filter(), Budget::default()));
+fn time_proof(method: Method) {
+    let (filter, start) = (large::station(100, 200, 1000, method), Instant::now());
+    let findings = check(&filter, Budget::default());
     assert!(matches!(findings.consistency, Consistency::Proved { .. }), "{}", findings.consistency);
-    let counts =
-        findings.counts.map_or("too many to count".to_owned(), |counts| counts.to_string());
-    println!("check, {title}: {time:.1?} ({}; {counts})", findings.consistency);
+    let (method, seconds) = (format!("{method:?}").to_lowercase(), start.elapsed().as_secs_f64());
+    println!("Proof for 100 outputs, 200 sensors and 1,000 rules, `{method}`\t{seconds}");
 }
 
 fn scans(filter: &Filter, valid: bool) -> Vec<Scan> {
@@ -105,8 +102,5 @@ fn compare(title: &str, filter: &Filter, scans: &[Scan]) {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let theirs: f64 =
         String::from_utf8_lossy(&output.stdout).trim().parse().expect("nanoseconds per scan");
-    println!(
-        "sorter, {title}: {ours:.0} ns per scan; python-sat {theirs:.0} ns; {:.0} times faster",
-        theirs / ours
-    );
+    println!("`sat` resolver on the sorter, {title}\t{}\t{}", 1e9 / ours, 1e9 / theirs);
 }
