@@ -29,14 +29,14 @@ class Gate:
             False,
         )
         self.bp1, self.step, self.entered = False, "closed", 0.0
-        self.pressed, self.overdriven = 0.0, 0.0
+        self.pressed, self.overdriven = float(PERIOD), 0.0
         self.last: tuple[object, ...] = ()
         self.record: list[tuple[float, tuple[object, ...]]] = []
 
     def control(self) -> None:
         now, step = self.env.now, self.step
         self.go, self.gc = self.position >= 300, self.position <= 0
-        bp1 = now - self.pressed < 100
+        bp1 = 0 <= now - self.pressed < 100
         press, self.bp1 = bp1 and not self.bp1, bp1
         if step == "opening":
             step = "opened" if self.go else "halted_opening" if press else step
