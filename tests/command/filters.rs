@@ -150,27 +150,27 @@ fn a_cascade_names_the_rules_of_each_filter() {
 
 #[test]
 fn a_guard_reads_the_truth_where_a_filter_is_deceived() {
-    let steps = "set gc = true; fault car stuck; set car = true; set gc = false; set want_close = true; expect not close for 1s";
+    let steps = "set gc = true; fault car stuck at 0; set car = true; set gc = false; set want_close = true; expect not close for 1s";
     for (key, status) in [("filter", 1), ("guard", 0)] {
-        let sandbox = panel(key, &steps.replace("stuck;", "stuck; wait 10ms;"));
+        let sandbox = panel(key, steps);
         sandbox.replace("b.filter", "supervisor", "controller").run("").exits(status);
     }
 }
 
 #[rstest]
-fn idle_scans_are_skipped_up_to_a_filters_timer(#[values("filter", "guard")] key: &str) {
+fn idle_scans_are_skipped_but_not_a_filters_timer(#[values("filter", "guard")] key: &str) {
     // Scan by scan, 100 days would never end.
-    let sandbox = panel(key, "set want_close = true; expect not close between 100d and 101d");
+    let sandbox = panel(key, "set want_close = true; expect not close between 5s and 6s; expect not close for 100d");
     sandbox.replace(
         "b.filter",
         "filter safety",
-        "block long: ton(prev(close), 100d)\nobserver tired = long.q or prev(tired)\nfilter safety",
+        "block long: ton(prev(close), 5s)\nobserver tired = long.q or prev(tired)\nfilter safety",
     );
     sandbox
         .replace("b.filter", "supervisor)", "controller)\nforbid T: tired and close")
         .run("")
         .exits(0);
-    assert_eq!(changes(&sandbox.export("1"), "close"), "0:0 0.1:1 8640000.11:0");
+    assert_eq!(changes(&sandbox.export("1"), "close"), "0:0 0.1:1 5.11:0");
 }
 
 #[test]

@@ -15,13 +15,14 @@ fn refuted(sandbox: &Sandbox, hazard: &str, scans: usize) {
         .says(&format!("hazard {hazard}: occurred"));
 }
 
-/// The cat and the mouse, starting from these rooms or from their own.
+/// The cat and the mouse, whose only start is from these rooms.
 fn maze(cat: &str, mouse: &str) -> Sandbox {
     let sandbox = Sandbox::example("cat-and-mouse");
-    let scenario = format!(
-        "scenario 1 \"t\"\ngiven cat_start = {cat}\ngiven mouse_start = {mouse}\nexpect true\nend"
-    );
-    sandbox.write("cat-and-mouse.recipe", scenario);
+    sandbox.write("cat-and-mouse.recipe", "scenario 1 \"t\"\nexpect cat <> mouse\nend");
+    for (name, old, new) in [("cat", "2", cat), ("mouse", "4", mouse)] {
+        let [old, new] = [old, new].map(|room| format!("{name}_start: int = {room}"));
+        sandbox.replace("cat-and-mouse.plant", &old, &new);
+    }
     sandbox
 }
 
@@ -37,7 +38,6 @@ fn the_maze_is_safe_from_all_18_safe_states() {
 #[test]
 fn seven_pairs_of_rooms_can_be_reached() {
     let sandbox = maze("2", "4");
-    sandbox.write("cat-and-mouse.recipe", "scenario 1 \"t\"\nexpect true\nend");
     let plant = sandbox.read("cat-and-mouse.plant");
     let pairs = [(24, 1), (4, 2), (14, 3), (34, 3), (23, 2), (20, 3), (3, 2)];
     for (pair, scans) in pairs {
@@ -62,8 +62,6 @@ fn the_maze_needs_every_rule(#[values("S", "K")] kind: &str) {
         // Each condition begins `rNc and rNm`.
         let condition = rule.split_once(": ").unwrap().1;
         let sandbox = maze(&condition[1..2], &condition[9..10]);
-        sandbox.replace("cat-and-mouse.plant", "int = 2", &format!("int = {}", &condition[1..2]));
-        sandbox.replace("cat-and-mouse.plant", "int = 4", &format!("int = {}", &condition[9..10]));
         sandbox
             .replace("cat-and-mouse.filter", rule, "")
             .dryrig("verify .")

@@ -87,19 +87,20 @@ impl<'a> Ledger<'a> {
 
     /// Takes in the scan that `reference` made at `now`.
     pub fn observe(&mut self, reference: &mut Reference, now: Nanos, events: &mut Events) {
-        let (mut changed, breached) = (false, reference.is_breached());
-        for (stage, (running, filter)) in
-            reference.stages.iter_mut().zip(self.file.filters()).enumerate()
-        {
-            if self.accounts[stage].take(running, self.blind) {
-                self.renew(stage, filter, (running.was_blocked, breached), now, events);
-                changed = true;
-            }
+        let mut changed = false;
+        for (account, running) in self.accounts.iter_mut().zip(&mut reference.stages) {
+            changed |= account.take(running, self.blind);
         }
-        if changed {
-            for index in 0..self.readings.len() {
-                self.readings[index].2 = self.read(&self.readings[index].0, reference);
-            }
+        if !changed {
+            return;
+        }
+        // A breach in one filter excuses what the others correct, so all are looked at again.
+        let breached = reference.is_breached();
+        for (stage, filter) in self.file.filters().enumerate() {
+            self.renew(stage, filter, (reference.stages[stage].was_blocked, breached), now, events);
+        }
+        for index in 0..self.readings.len() {
+            self.readings[index].2 = self.read(&self.readings[index].0, reference);
         }
     }
 
