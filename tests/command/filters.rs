@@ -160,7 +160,10 @@ fn a_guard_reads_the_truth_where_a_filter_is_deceived() {
 #[rstest]
 fn idle_scans_are_skipped_but_not_a_filters_timer(#[values("filter", "guard")] key: &str) {
     // Scan by scan, 100 days would never end.
-    let sandbox = panel(key, "set want_close = true; expect not close between 5s and 6s; expect not close for 100d");
+    let sandbox = panel(
+        key,
+        "set want_close = true; expect not close between 5s and 6s; expect not close for 100d",
+    );
     sandbox.replace(
         "b.filter",
         "filter safety",
@@ -175,9 +178,10 @@ fn idle_scans_are_skipped_but_not_a_filters_timer(#[values("filter", "guard")] k
 
 #[test]
 fn a_correction_names_the_rules_that_it_entails() {
-    let sandbox = Sandbox::example("sorter");
-    sandbox.run("--only 4").exits(0);
-    assert!(sandbox.read("out/report.html").contains("and then K1 forbids"));
+    let steps =
+        "set want_open = true; wait 1s; set want_open = false; set want_close = true; expect open";
+    let sentence = "forces `open` on, `close` off, because S2 forbids `not go and fall(open)` and then K1 forbids";
+    panel("filter", steps).run("").exits(1).says(sentence);
 }
 
 #[test]
