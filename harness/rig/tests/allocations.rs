@@ -91,6 +91,7 @@ fn scans_allocate_nothing() {
             binary: Path::new(""),
             overrides: &[],
             skip_idle: false,
+            operator: None,
             stop,
         };
         let [short, long] = [0, 1].map(|case| {
