@@ -91,6 +91,11 @@ fn bench(path: &Path, proofs: &mut Proofs, findings: &mut Findings) -> Option<St
     for target in targets {
         let setup = Setup::new(Bench::load(path, findings)?, target, findings);
         setup.iter().flat_map(Setup::filters).for_each(|file| proofs.add(file, findings));
+        for network in setup.iter().flat_map(Setup::networks) {
+            if !proofs.summaries.contains(&network) {
+                proofs.summaries.push(network);
+            }
+        }
         cases = setup.map(|setup| setup.cases().len());
     }
     Some(format!("{}, {}", count(cases?, "run"), count(total, "target")))
@@ -106,6 +111,7 @@ fn plant(path: &Path, findings: &mut Findings) -> Option<String> {
         controller: None,
         requests: false,
         readings: &[],
+        taps: &[],
         period: PERIOD,
     };
     let trial = setting.declarations(findings)?;

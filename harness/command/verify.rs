@@ -89,6 +89,7 @@ fn compile(
         controller: None,
         requests: false,
         readings: &[],
+        taps: &[],
         period,
     };
     let mut trial = setting.declarations(findings)?;

@@ -1,4 +1,5 @@
 //! The files that a plant's parts use: FMUs, programs and logs. Each log is read once for a bench.
+//! With them go the remarks that compiling leaves for the report.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -6,6 +7,8 @@ use std::sync::{Mutex, PoisonError};
 
 use dryrig_input::{Column, ColumnKind, Diagnostic, Log};
 use dryrig_plant::{Output, PartError, Recording, Type};
+
+use crate::Sources;
 
 /// The most values that one recorded plant holds in memory.
 const VALUES: usize = 50_000_000;
@@ -17,6 +20,28 @@ type Reading = (PathBuf, Vec<Output>, Result<Recording, PartError>);
 pub(crate) struct Attachments {
     paths: Mutex<BTreeSet<PathBuf>>,
     readings: Mutex<Vec<Reading>>,
+    remarks: Mutex<BTreeSet<String>>,
+    recordings: Mutex<BTreeSet<String>>,
+}
+
+impl Sources {
+    pub(crate) fn remark(&self, text: impl Into<String>) {
+        self.attachments.remarks.lock().unwrap_or_else(PoisonError::into_inner).insert(text.into());
+    }
+
+    pub(crate) fn describe_recording(&self, text: String) {
+        self.attachments.recordings.lock().unwrap_or_else(PoisonError::into_inner).insert(text);
+    }
+
+    /// What a report has to say of all that has been compiled: conventions, durations, profiles.
+    pub fn remarks(&self) -> BTreeSet<String> {
+        self.attachments.remarks.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// The figures of each recorded network that it replays.
+    pub fn recordings(&self) -> BTreeSet<String> {
+        self.attachments.recordings.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
 }
 
 impl Attachments {

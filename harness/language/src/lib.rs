@@ -15,6 +15,7 @@ mod source;
 mod spreadsheet;
 mod sweep;
 pub mod syntax;
+pub mod timing;
 pub mod trial;
 mod variant;
 

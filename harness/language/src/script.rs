@@ -149,6 +149,7 @@ impl<'a> Writer<'a> {
                         &mut columns.conditions
                     }
                     Verb::Response(_) | Verb::Ask(..) | Verb::Fact(..) => &mut columns.expected,
+                    Verb::Validate(_) => &mut columns.expected,
                     _ if called => continue,
                     _ => &mut columns.actions,
                 };

@@ -188,6 +188,8 @@ pub enum StepKind {
     Never(Formula),
     /// Starts an expectation whenever the slot is true, to the end.
     Whenever(Slot, Formula, Timing<Nanos>),
+    /// Follows a status or a window to the end.
+    Validate(crate::timing::Validation),
     /// Relies on a condition to the end.
     Assume(Formula),
     /// Waits until a number's response has been seen.

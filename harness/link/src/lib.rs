@@ -24,7 +24,7 @@ mod words;
 pub use change::{Change, Scope};
 pub use channel::Channel;
 pub use fate::{Fate, Loss};
-pub use link::Link;
+pub use link::{Drift, Link};
 pub use overrides::{Override, Quantity};
 pub use script::{Fault, FrameFault, fault_words};
 pub use stream::Stream;

@@ -16,10 +16,25 @@ pub struct Link {
 
 /// A clock that read `reading` at `since` and has run fast by `rate` from then on.
 #[derive(Clone, Copy, Debug, Default)]
-struct Drift {
+pub struct Drift {
     since: Nanos,
     reading: Nanos,
     rate: f64,
+}
+
+impl Drift {
+    /// Whether it reads the same as the bench's.
+    #[inline]
+    pub fn is_true(self) -> bool {
+        self.rate == 0.0 && self.reading == self.since
+    }
+
+    /// What it reads at the bench's instant `now`.
+    #[inline]
+    pub fn read(self, now: Nanos) -> Nanos {
+        let elapsed = now.saturating_sub(self.since);
+        self.reading.saturating_add(elapsed).saturating_add((elapsed as f64 * self.rate) as Nanos)
+    }
 }
 
 impl Link {
@@ -61,9 +76,13 @@ impl Link {
     /// What the stub's clock reads at the bench's instant `now`. It never runs backwards.
     #[inline]
     pub fn stub_time(&self, now: Nanos) -> Nanos {
-        let Drift { since, reading, rate } = self.clock;
-        let elapsed = now.saturating_sub(since);
-        reading.saturating_add(elapsed).saturating_add((elapsed as f64 * rate) as Nanos)
+        self.clock.read(now)
+    }
+
+    /// The stub's clock.
+    #[inline]
+    pub fn clock(&self) -> Drift {
+        self.clock
     }
 
     /// The first instant of the bench at which the stub's clock reads at least `stub_time`.

@@ -82,6 +82,7 @@ impl Audit {
             controller: None,
             requests: false,
             readings: &[],
+            taps: &[],
             period: 0,
         }
     }

@@ -10,6 +10,7 @@ use dryrig_record::{
 };
 use sha2::{Digest, Sha256};
 
+use crate::bench::Fieldbus;
 use crate::{FilterFile, Setup};
 
 impl Setup {
@@ -19,7 +20,9 @@ impl Setup {
         let diagrams = self.controller.as_ref().map_or(&[][..], |model| &model.diagrams);
         let mut header = book_header(&self.setting(), indices, bench.folder(), &bench.file);
         header.notes.extend(diagrams.iter().filter_map(interpretation));
+        header.notes.extend(self.networks());
         Header {
+            schedule: settings.fieldbus.as_ref().map(Fieldbus::schedule),
             project: settings.project.clone(),
             customer: settings.customer.clone(),
             language: settings.language,
@@ -56,6 +59,7 @@ pub(crate) fn book_header(
         version: env!("CARGO_PKG_VERSION").to_owned(),
         date: jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ").to_string(),
         title: book.title.clone(),
+        notes: setting.sources.remarks().into_iter().collect(),
         inputs: paths.iter().map(|path| input(path, folder)).collect(),
         requirements: book.requirements.iter().map(requirement).collect(),
         plan: indices.iter().map(|&index| plan(setting, index, &book.cases[index])).collect(),

@@ -27,8 +27,10 @@ mod sequencer;
 mod sink;
 mod stimuli;
 mod sufficiency;
+mod traffic;
 mod transit;
 mod uplink;
+mod windows;
 
 pub use audit::{Audit, AuditError};
 pub use bench::{Bench, FilterFile, Setup, Target};

@@ -29,7 +29,9 @@ use crate::port::Port;
 use crate::probes::{Events, Probes};
 use crate::sequencer::Sequencer;
 use crate::stimuli::Stimuli;
+use crate::traffic::Traffic;
 use crate::uplink::Uplink;
+use crate::windows::Windows;
 
 /// The most bytes of a device's stray text that one scenario records.
 const CONSOLE: usize = 1 << 20;
@@ -51,6 +53,8 @@ pub(crate) struct Play<'a> {
     terms: Terms<'a>,
     plant: Plant,
     pub link: Link,
+    pub bus: Option<Traffic>,
+    windows: Windows,
     uplink: Uplink,
     downlink: Downlink,
     stimuli: Stimuli,
@@ -96,6 +100,8 @@ impl<'a> Play<'a> {
             });
         Self {
             link: Link::new(terms.seed, terms.key),
+            bus: None,
+            windows: Windows::new(&trial.signals),
             uplink: Uplink::new(&trial.inputs),
             downlink: Downlink::new(trial, &plant),
             stimuli: Stimuli::default(),
@@ -176,6 +182,7 @@ impl<'a> Play<'a> {
         let mut clock = Clock::at(0);
         self.plant.sense(&mut clock)?;
         self.uplink.prime(&mut self.plant);
+        self.bus.iter_mut().for_each(|bus| bus.prime(&mut self.plant));
         self.plant.watch(&mut clock);
         Ok(port.reset(0, self.uplink.held())?)
     }
@@ -261,10 +268,15 @@ impl<'a> Play<'a> {
         let (now, period) = (clock.now(), self.terms.period);
         self.plant.sense(clock)?;
         self.uplink.read(&self.plant, clock);
+        let drift = self.link.clock();
+        let channel = match &mut self.bus {
+            Some(bus) => bus.receive(now, &self.plant, self.uplink.image(), &mut self.link.sensors),
+            None => &mut self.link.sensors,
+        };
         self.uplink.send(
-            (self.scan, now),
+            (self.scan, now, period),
             self.downlink.newest,
-            &mut self.link.sensors,
+            (channel, drift),
             port,
             &mut self.events,
         )?;
@@ -283,8 +295,13 @@ impl<'a> Play<'a> {
         if !self.uplink.latch(answer.map(|answer| answer.latched)) {
             self.faults.fail(now, "accepted an image whose checksum was wrong".to_owned());
         }
-        let commands = answer.map(|answer| (&answer.applied[..], self.uplink.newest()));
-        self.downlink.send((self.scan, now), commands, &mut self.link.commands, &mut self.events);
+        let sent = answer.map(|answer| &answer.applied[..]);
+        let (sent, channel) = match &mut self.bus {
+            Some(bus) => bus.command(sent, &mut self.link.commands),
+            None => (sent, &mut self.link.commands),
+        };
+        let commands = sent.map(|values| (values, self.uplink.newest()));
+        self.downlink.send((self.scan, now), commands, channel, &mut self.events);
         let commanded = match &mut self.guard {
             Some(guard) => {
                 guard.apply(&mut self.downlink, &mut self.plant, clock, &mut self.events)?
@@ -296,6 +313,9 @@ impl<'a> Play<'a> {
         }
         self.uplink.show(period, &mut self.plant);
         self.downlink.show(period, &mut self.plant);
+        if let Some(bus) = &mut self.bus {
+            bus.run((clock, period), &mut self.plant, &mut self.link, &mut self.events);
+        }
         if let Some(answer) = answer {
             if let Some(filter) = &mut self.filter {
                 filter.observe(
@@ -342,6 +362,7 @@ impl<'a> Play<'a> {
         self.plant.check_recipe(clock.now())?;
         self.sequencer.take_answers(&mut self.events);
         self.listen(port);
+        self.windows.observe(clock.now(), self.plant.memory(), &mut self.events);
         self.completed = self.scan + 1;
         self.probes.sample(clock.now(), self.plant.memory(), &mut self.events)
     }

@@ -24,6 +24,7 @@ use crate::port::Lockstep;
 use crate::probes::Probes;
 use crate::real_time::RealTime;
 use crate::sink::{Sent, Sink};
+use crate::traffic::Traffic;
 
 /// How to play a book.
 #[derive(Clone, Copy)]
@@ -186,6 +187,11 @@ impl<'a> Worker<'a> {
         let seed = variation.seed.unwrap_or(seed);
         let terms = Terms { period: self.wiring.period, seed, key: &case.key(), skip_idle, stop };
         let mut play = Play::new(&trial, plant, probes, &device, terms);
+        if let Some(bus) = &self.setup.bench.settings.fieldbus {
+            let unwired =
+                || Breakdown::Files("the plant lacks a signal of the fieldbus".to_owned());
+            play.bus = Some(Traffic::new(bus, &trial).ok_or_else(unwired)?);
+        }
         let pinned = overrides.iter().chain(variation.overrides);
         pinned.for_each(|setting| play.link.pin(setting.clone()));
         (play.filter, play.guard) = (filter, guard);

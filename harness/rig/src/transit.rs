@@ -11,8 +11,16 @@ use dryrig_record::{self as record, Direction, Event};
 
 use crate::probes::Events;
 
-/// The bytes that a frame takes on a line besides its values.
-const OVERHEAD: usize = 8;
+/// The bytes of the wire protocol's `IMAGE` or `ANSWER` that carries `wires`. It counts no status
+/// and takes numbers as doubles, so that a frame has the same fate on every target.
+fn frame_bytes(direction: Direction, wires: &[Wire]) -> usize {
+    const HEAD_AND_CRC: usize = 11;
+    let stamp = if direction == Direction::Sensors { 16 } else { 4 };
+    let values: usize = wires.iter().map(|wire| if wire.ty.is_logical() { 1 } else { 8 }).sum();
+    let fields = HEAD_AND_CRC + stamp + values;
+    // COBS adds a byte for each 254 at most, and a zero stands on either side.
+    fields + fields.div_ceil(254) + 2
+}
 
 /// When the frame numbered `sequence` was sent, in seconds; 0 if that is no frame yet.
 pub(crate) fn sent_at(sequence: u32, period: Nanos) -> f64 {
@@ -47,11 +55,9 @@ pub(crate) struct Transit {
 
 impl Transit {
     pub fn new(direction: Direction, wires: &[Wire]) -> Self {
-        let flags = wires.iter().filter(|wire| wire.ty.is_logical()).count();
-        let bytes = OVERHEAD + flags.div_ceil(8) + 4 * (wires.len() - flags);
         Self {
             direction,
-            bytes,
+            bytes: frame_bytes(direction, wires),
             waiting: BinaryHeap::new(),
             buffers: Vec::new(),
             free: Vec::new(),
@@ -160,7 +166,7 @@ impl Transit {
     }
 }
 
-fn reason(loss: Loss) -> record::Loss {
+pub(crate) fn reason(loss: Loss) -> record::Loss {
     match loss {
         Loss::Random => record::Loss::Random,
         Loss::Burst => record::Loss::Burst,

@@ -2,7 +2,7 @@
 
 use dryrig_engine::{Clock, Nanos, Slot, Type, flag, reserved, seconds};
 use dryrig_language::trial::Wire;
-use dryrig_link::Channel;
+use dryrig_link::{Channel, Drift};
 use dryrig_ports::{Image, PortError};
 use dryrig_record::Direction;
 
@@ -19,6 +19,22 @@ struct Handed {
     produced: Nanos,
     acknowledged: u32,
     intact: bool,
+    /// `produced` and `acknowledged` as the controller was told them.
+    told: (Nanos, u32),
+}
+
+/// `image` with its times on the controller's own clock, which it compares them with. An
+/// acknowledgement counts periods, so it is rounded up to one.
+#[inline]
+fn on_clock(image: Image<'_>, clock: Drift, period: Nanos) -> Image<'_> {
+    if clock.is_true() {
+        return image;
+    }
+    let acknowledged = image.acknowledged.checked_sub(1).map_or(0, |scan| {
+        let sent = clock.read(Nanos::from(scan) * period).max(0);
+        ((sent + period - 1) / period + 1) as u32
+    });
+    Image { produced: clock.read(image.produced), acknowledged, ..image }
 }
 
 pub(crate) struct Uplink {
@@ -53,7 +69,13 @@ impl Uplink {
             handed: Vec::new(),
             handed_values: Vec::new(),
             seen: vec![0.0; inputs.len()],
-            latest: Handed { sequence: 0, produced: 0, acknowledged: 0, intact: true },
+            latest: Handed {
+                sequence: 0,
+                produced: 0,
+                acknowledged: 0,
+                intact: true,
+                told: (0, 0),
+            },
             fresh: false,
         }
     }
@@ -70,7 +92,7 @@ impl Uplink {
     /// The image that the controller holds, less its events.
     pub fn held(&mut self) -> Image<'_> {
         self.events.iter().for_each(|&event| self.seen[event] = 0.0);
-        let Handed { sequence, produced, acknowledged, .. } = self.latest;
+        let Handed { sequence, told: (produced, acknowledged), .. } = self.latest;
         Image { sequence, produced, acknowledged, values: &self.seen }
     }
 
@@ -84,6 +106,11 @@ impl Uplink {
             self.image[event] = 1.0;
         }
         self.faults.apply(&mut self.image, clock);
+    }
+
+    /// What was read, for a fieldbus to put its copies in.
+    pub fn image(&mut self) -> &mut [f64] {
+        &mut self.image
     }
 
     /// The event inputs that are present at the plant.
@@ -102,9 +129,9 @@ impl Uplink {
     #[inline]
     pub fn send(
         &mut self,
-        (scan, now): (u64, Nanos),
+        (scan, now, period): (u64, Nanos, Nanos),
         acknowledged: u32,
-        channel: &mut Channel,
+        (channel, clock): (&mut Channel, Drift),
         port: &mut impl Port,
         events: &mut Events,
     ) -> Result<(), PortError> {
@@ -113,7 +140,9 @@ impl Uplink {
         let (handed, handed_values) = (&mut self.handed, &mut self.handed_values);
         self.transit.carry(channel, scan, image, events, |image, flipped_bit| {
             let Image { sequence, produced, acknowledged, values } = image;
-            handed.push(Handed { sequence, produced, acknowledged, intact: flipped_bit.is_none() });
+            let image = on_clock(image, clock, period);
+            let (intact, told) = (flipped_bit.is_none(), (image.produced, image.acknowledged));
+            handed.push(Handed { sequence, produced, acknowledged, intact, told });
             handed_values.extend_from_slice(values);
             port.deliver(image, flipped_bit)
         })

@@ -85,6 +85,8 @@ impl<'a> Compiler<'a> {
         {
             self.error::<()>(span_of(bad.name), bad.cause, bad.remedy);
         }
+        self.note_durations(block, kind, &constants);
+        self.check_read_period(kind, &written, &constants);
         for violation in broken_rules(kind, &constants) {
             self.report(
                 Severity::Failure,

@@ -3,7 +3,7 @@
 
 use dryrig_engine::{Type, nanos};
 use dryrig_input::suggestion;
-use dryrig_link::{Scope, Token};
+use dryrig_link::{Change, Scope, Token};
 use dryrig_plant::Fault;
 
 use super::{Compiler, Role};
@@ -72,10 +72,23 @@ impl Compiler<'_> {
             dryrig_link::parse_changes(scope, &tokens, traces)
         });
         match parsed {
-            Ok(changes) => Some(Action::Link(changes)),
+            Ok(changes) => {
+                for (name, law) in changes.iter().filter_map(Change::profile) {
+                    self.sources.remark(format!(
+                        "Link profile `{name}` is synthetic, not a recording. Its round trip is {law}."
+                    ));
+                }
+                for trace in changes.iter().filter_map(Change::trace) {
+                    self.sources.describe_recording(format!("Replays {}.", trace.summary()));
+                }
+                Some(Action::Link(changes))
+            }
             Err(error) => {
                 let cause = match error.inner {
-                    Some(inner) => format!("{}: {}", inner.place, inner.cause),
+                    Some(inner) => match inner.place.text.trim() {
+                        "" => format!("{}: {}", inner.place, inner.cause),
+                        line => format!("{}: {}, in `{line:.200}`", inner.place, inner.cause),
+                    },
                     None => error.cause,
                 };
                 self.error(words.get(error.token).unwrap_or(direction).span, cause, error.remedy)

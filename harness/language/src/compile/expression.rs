@@ -246,6 +246,9 @@ impl Compiler<'_> {
             self.scope.symbols[index].loose = true;
             return Some(index);
         }
+        if owner == "sensors" && field.contains('.') {
+            return self.declare_bus_input(name, span);
+        }
         let [received, produced, acknowledged] = match owner {
             "sensors" if in_recipe || !self.plant.present => {
                 [reserved::RECEIVED, reserved::PRODUCED, reserved::ACKNOWLEDGED]
@@ -278,7 +281,7 @@ impl Compiler<'_> {
             "time" => Some(self.now()),
             "pi" => Some(self.builder.constant(std::f64::consts::PI, Type::Real)),
             _ if name.starts_with("sensors.") || name.starts_with("commands.") => {
-                let remedy = "controllers read `sensors.received`, `.produced`, `.age` and `.acknowledged`; recipes also read the same of `commands`";
+                let remedy = "controllers read `sensors.received`, `.produced`, `.age` and `.acknowledged`; recipes also read the same of `commands`; a fieldbus adds `sensors.NAME.received` and `.refreshment`";
                 self.error(span, format!("there is no signal `{name}` here"), remedy)
             }
             _ => self.unknown(name, span),

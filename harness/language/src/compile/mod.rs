@@ -30,6 +30,7 @@ mod scope;
 mod signal;
 mod steps;
 mod task;
+mod timing;
 pub(crate) mod trial;
 
 use std::collections::HashMap;

@@ -27,6 +27,7 @@ impl Compiler<'_> {
                 StepKind::Expect(condition, timing)
             }
             Verb::Always(condition) => StepKind::Always(self.test(condition)?),
+            Verb::Validate(validation) => StepKind::Validate(self.validation(validation)?),
             Verb::Never(condition) => StepKind::Never(self.test(condition)?),
             Verb::Whenever(trigger, expectation) => {
                 let trigger = self.every_scan(|compiler| compiler.occurrence(trigger));

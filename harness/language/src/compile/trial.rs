@@ -10,6 +10,7 @@ use crate::script::{Columns, Script};
 use crate::source::{Findings, Sources, Span};
 use crate::syntax::declaration::Declared;
 use crate::syntax::{File, Item};
+use crate::timing::Tap;
 use crate::trial::{Signal, Trial, Wire};
 
 /// What a book's cases are compiled against.
@@ -28,6 +29,8 @@ pub struct Setting<'a> {
     pub requests: bool,
     /// The Booleans that the harness works out of the target's filters, for recipes to read.
     pub readings: &'a [String],
+    /// The consumers of the bench's fieldbus.
+    pub taps: &'a [Tap],
     /// The scan period.
     pub period: Nanos,
 }
@@ -78,7 +81,8 @@ impl Setting<'_> {
         compiler.compile_section(Section::Model);
         compiler.section = Section::Recipe;
         compiler.check_givens();
-        let harness = compiler.declare_controller(self);
+        let mut harness = compiler.declare_controller(self);
+        compiler.declare_taps(self.taps, &mut harness.inputs);
         compiler.declare_readings(self.readings);
         let wires = [&harness.inputs[..], &harness.actuators];
         let oracles = compiler.declare_oracles(&self.book.files, wires, findings);

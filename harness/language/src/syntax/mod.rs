@@ -19,6 +19,7 @@ pub(crate) mod response;
 pub(crate) mod step;
 pub(crate) mod task;
 pub(crate) mod token;
+pub(crate) mod validation;
 
 use std::collections::BTreeSet;
 use std::path::Path;

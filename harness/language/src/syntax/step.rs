@@ -13,6 +13,7 @@ use super::recipe::quoted;
 use super::response::{Response, response};
 use super::token::{Input, Name, Parsed};
 use super::token::{fail, keyword, list, mark, must, path, span_between, word};
+use super::validation::{Validation, validation};
 use crate::plan::Fact;
 use crate::source::Span;
 
@@ -60,6 +61,8 @@ pub enum Verb {
     Never(Expr),
     /// `whenever TRIGGER expect …`.
     Whenever(Expr, Expectation),
+    /// `validate …`.
+    Validate(Validation),
     /// `expect X settles …` or `expect X overshoots …`.
     Response(Box<Response>),
     /// `assume CONDITION`.
@@ -136,6 +139,7 @@ impl Verb {
     pub(crate) fn expressions(&mut self) -> Vec<&mut Expr> {
         match self {
             Self::Restart => Vec::new(),
+            Self::Validate(validation) => validation.expressions(),
             Self::Repair(a) | Self::Wait(a) | Self::Always(a) | Self::Never(a) => vec![a],
             Self::Given(a, b) | Self::Set(a, b) | Self::WaitUntil(a, b) => vec![a, b],
             Self::Ramp(a, b, c) => vec![a, b, c],
@@ -172,6 +176,7 @@ const VERBS: &[(&str, Grammar)] = &[
     ("always", |input| expression.map(Verb::Always).parse(input)),
     ("never", |input| expression.map(Verb::Never).parse(input)),
     ("whenever", whenever),
+    ("validate", |input| validation.map(Verb::Validate).parse(input)),
     ("assume", |input| expression.map(Verb::Assume).parse(input)),
     ("ask", |input| (quoted, limit).map(|(a, b)| Verb::Ask(a.text, b)).parse(input)),
     ("hold", hold),

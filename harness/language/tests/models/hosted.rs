@@ -23,6 +23,7 @@ fn play(plant: &str, recipe: &str, samples: &str, shown: &str) -> String {
         controller: None,
         requests: false,
         readings: &[],
+        taps: &[],
         period: 10 * MS,
     };
     let trial =

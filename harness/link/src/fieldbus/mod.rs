@@ -70,6 +70,12 @@ pub struct Scan {
 }
 
 impl Bus {
+    /// How long it is from the sampling of `variable` to its delivery.
+    pub fn answer_time(&self, variable: usize) -> Nanos {
+        let transaction = self.transaction(0, self.variables[variable].bytes);
+        transaction.delivered - transaction.sampled
+    }
+
     /// The transaction that starts at `start` and carries `bytes`.
     fn transaction(&self, start: Nanos, bytes: usize) -> Transaction {
         let time = |bits: u64| (bits * 1_000_000_000).div_ceil(self.bit_rate) as Nanos;

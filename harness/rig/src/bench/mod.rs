@@ -1,5 +1,6 @@
 //! A bench: the files that `bench.toml` names, parsed.
 
+mod fieldbus;
 mod filter_file;
 mod settings;
 mod setup;
@@ -10,6 +11,7 @@ use dryrig_engine::Nanos;
 use dryrig_input::{Diagnostic, Place, read_text, suggestion};
 use dryrig_language::{Book, File, FileKind, Findings, Sources};
 
+pub(crate) use fieldbus::Fieldbus;
 pub use filter_file::FilterFile;
 pub(crate) use filter_file::{filter_key, requirement};
 pub use settings::Target;

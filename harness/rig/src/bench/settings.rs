@@ -13,8 +13,10 @@ use serde::de::{DeserializeOwned, IntoDeserializer};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::Fieldbus;
+
 const BENCH_KEYS: &[&str] =
-    &["plant", "recipes", "scan", "project", "customer", "language", "target"];
+    &["plant", "recipes", "scan", "project", "customer", "language", "fieldbus", "target"];
 const TARGET_KEYS: &[&str] = &["control", "filter", "filter_level", "guard"];
 const SHORTEST_SCAN: Nanos = 1_000;
 const LONGEST_SCAN: Nanos = 86_400_000_000_000;
@@ -35,6 +37,7 @@ pub(crate) struct Settings {
     pub project: Option<String>,
     pub customer: Option<String>,
     pub language: Language,
+    pub fieldbus: Option<Fieldbus>,
     pub targets: Vec<Target>,
 }
 
@@ -166,6 +169,7 @@ impl Reader<'_> {
                 settings.language =
                     self.value(value, "language = \"fr\"").map(|w| w.value).unwrap_or_default();
             }
+            "fieldbus" => settings.fieldbus = self.fieldbus(value),
             "target" => match value.into_inner() {
                 DeValue::Table(targets) if !targets.is_empty() => {
                     settings.targets = entries(targets)
@@ -181,6 +185,11 @@ impl Reader<'_> {
                 suggestion(other, BENCH_KEYS.iter().copied()),
             ),
         }
+    }
+
+    fn fieldbus(&mut self, value: Spanned<DeValue<'_>>) -> Option<Fieldbus> {
+        let keys = self.value(value, "dryrig init --example fieldbus")?;
+        Fieldbus::new(keys, self.file, self.text).map_err(|error| self.findings.add(error)).ok()
     }
 
     fn recipes(&mut self, value: Spanned<DeValue<'_>>) -> Vec<Written<String>> {

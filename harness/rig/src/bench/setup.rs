@@ -107,6 +107,12 @@ impl Setup {
         self.filter.iter().chain(&self.guard)
     }
 
+    /// The figures of its fieldbus and of the recorded networks that it replays, a sentence each.
+    pub fn networks(&self) -> Vec<String> {
+        let bus = self.bench.settings.fieldbus.iter().map(super::Fieldbus::summary);
+        bus.chain(self.bench.sources.recordings()).collect()
+    }
+
     pub(crate) fn setting(&self) -> Setting<'_> {
         Setting {
             sources: &self.bench.sources,
@@ -115,6 +121,7 @@ impl Setup {
             controller: self.controller.as_ref(),
             requests: self.filter.is_some(),
             readings: &self.readings,
+            taps: self.bench.settings.fieldbus.as_ref().map_or(&[], |bus| &bus.taps),
             period: self.bench.period(),
         }
     }
@@ -138,6 +145,7 @@ impl Setup {
             let place = self.target.place_of(&format!("safe.{name}"));
             findings.extend(find(&trial.inputs, name, "sensor or manual input", &place).err());
         }
+        self.bench.settings.fieldbus.iter().for_each(|bus| bus.check(trial, findings));
         if let Some(controller) = &self.controller {
             check_controller(controller, trial, findings);
         }

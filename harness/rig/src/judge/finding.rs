@@ -3,6 +3,7 @@
 use dryrig_engine::Nanos;
 use dryrig_input::{Diagnostic, Place, Severity, format_duration};
 use dryrig_language::plan::{Construct, Fact};
+use dryrig_language::timing::Validation;
 use dryrig_language::trial::{Step, StepKind, Timing};
 use dryrig_record::{Check, CheckKind, Source, Verdict};
 
@@ -32,6 +33,8 @@ pub(crate) fn check_of(step: &Step) -> Option<Check> {
         StepKind::WaitUntil(..) => CheckKind::Precondition,
         StepKind::Expect(..) => CheckKind::Expect,
         StepKind::Always(_) => CheckKind::Always,
+        StepKind::Validate(Validation::Status(_)) => CheckKind::Status,
+        StepKind::Validate(Validation::Share(_)) => CheckKind::Expect,
         StepKind::Never(_) => CheckKind::Never,
         StepKind::Whenever(..) => CheckKind::Whenever,
         StepKind::Assume(_) => CheckKind::Assumption,

@@ -7,6 +7,7 @@ pub(crate) mod hazard;
 pub(crate) mod oracle;
 pub(crate) mod response;
 pub(crate) mod rule;
+mod validation;
 pub(crate) mod watch;
 
 use dryrig_record::{Check, CheckKind, Outcome, Verdict};

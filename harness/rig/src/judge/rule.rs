@@ -1,5 +1,5 @@
-//! The checks that hold from their step to the scenario's end: `always`, `never`, `whenever`
-//! and `assume`.
+//! The checks that hold from their step to the scenario's end: `always`, `never`, `whenever`,
+//! `validate` and `assume`.
 
 use dryrig_engine::{Clock, Nanos, Slot};
 use dryrig_input::format_duration;
@@ -7,12 +7,53 @@ use dryrig_language::trial::{Formula, StepKind, Timing};
 use dryrig_record::{Check, CheckKind, Verdict, Window};
 
 use super::finding::{decide, measure, times, too_coarse};
+use super::validation::Validator;
 use super::watch::{Decision, Seen, Watch};
 use crate::plant::Plant;
 
 pub(crate) struct Rule {
     /// Which of the scenario's checks it is.
     pub check: usize,
+    started: Nanos,
+    kind: Kind,
+}
+
+enum Kind {
+    Condition(Box<Condition>),
+    Validation(Box<Validator>),
+}
+
+impl Rule {
+    /// The rule that a step of this kind sets up at `now`, if it does.
+    pub fn new(kind: &StepKind, check: usize, now: Nanos) -> Option<Self> {
+        let kind = match kind {
+            StepKind::Validate(validation) => {
+                Kind::Validation(Box::new(Validator::new(validation)))
+            }
+            _ => Kind::Condition(Box::new(Condition::new(kind, now)?)),
+        };
+        Some(Self { check, started: now, kind })
+    }
+
+    #[inline]
+    pub fn observe(&mut self, plant: &mut Plant, clock: &mut Clock, doubt: Nanos) {
+        match &mut self.kind {
+            Kind::Condition(condition) => condition.observe(plant, clock, doubt),
+            Kind::Validation(validator) => validator.observe(plant, clock, doubt),
+        }
+    }
+
+    /// Writes what the rule found into its `check`, the scenario having ended at `end`.
+    pub fn finish(&self, check: &mut Check, end: Nanos) {
+        check.started = Some(self.started);
+        match &self.kind {
+            Kind::Condition(condition) => condition.finish(check, end),
+            Kind::Validation(validator) => validator.finish(check, self.started, end),
+        }
+    }
+}
+
+struct Condition {
     condition: Formula,
     /// The value that the condition has to have.
     wanted: bool,
@@ -28,9 +69,8 @@ pub(crate) struct Rule {
     worst: Option<Decision>,
 }
 
-impl Rule {
-    /// The rule that a step of this kind sets up at `now`, if it does.
-    pub fn new(kind: &StepKind, check: usize, now: Nanos) -> Option<Self> {
+impl Condition {
+    fn new(kind: &StepKind, now: Nanos) -> Option<Self> {
         let (trigger, condition, timing) = match *kind {
             StepKind::Always(condition)
             | StepKind::Never(condition)
@@ -41,7 +81,6 @@ impl Rule {
         let open = [trigger.is_none().then(|| Watch::new(timing, now)), None];
         let wanted = !matches!(kind, StepKind::Never(_));
         Some(Self {
-            check,
             condition,
             wanted,
             trigger,
@@ -54,7 +93,7 @@ impl Rule {
     }
 
     #[inline]
-    pub fn observe(&mut self, plant: &mut Plant, clock: &mut Clock, doubt: Nanos) {
+    fn observe(&mut self, plant: &mut Plant, clock: &mut Clock, doubt: Nanos) {
         if self.trigger.is_some_and(|trigger| plant.get(trigger) != 0.0) {
             self.triggered += 1;
             self.open[usize::from(self.open[0].is_some())] =
@@ -78,9 +117,7 @@ impl Rule {
         }
     }
 
-    /// Writes what the rule found into its `check`, the scenario having ended at `end`.
-    pub fn finish(&self, check: &mut Check, end: Nanos) {
-        check.started = Some(self.started);
+    fn finish(&self, check: &mut Check, end: Nanos) {
         if self.trigger.is_some() {
             self.finish_triggered(check, end)
         } else {
