@@ -46,7 +46,7 @@ impl Breakdown {
             Self::Port(error) => {
                 !matches!(error.kind, PortErrorKind::Rebooted | PortErrorKind::Protocol)
             }
-            Self::Plant(_) | Self::Unjudgeable(_) | Self::Endless => false,
+            Self::Plant(_) | Self::Model(_) | Self::Unjudgeable(_) | Self::Endless => false,
             Self::Files(_) | Self::Record(_) | Self::Stopped => true,
         }
     }
