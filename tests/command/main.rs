@@ -5,6 +5,7 @@ mod controllers;
 mod errors;
 mod examples;
 mod fieldbus;
+mod filters;
 mod gate;
 mod links;
 mod logs;
