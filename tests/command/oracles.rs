@@ -96,6 +96,31 @@ fn a_reference_keeps_the_controller_s_time(#[case] steps: &str, #[case] status: 
     assert_eq!(ran.stdout.contains("was false at 10 min"), status == 1, "{}", ran.stdout);
 }
 
+#[rstest]
+#[case("20ms", 0)]
+#[case("10ms", 1)]
+fn a_first_value_may_be_late_too(#[case] lag: &str, #[case] status: i32) {
+    let recipe =
+        format!("reference m within {lag}; output u = 2.5; end; scenario 1 \"t\"; wait 1s; end");
+    bench("output y = false; output u = if time >= 20ms then 2.5 else 0", &recipe)
+        .run("")
+        .exits(status);
+}
+
+/// A busy machine may make any run in real time inconclusive, so that is tried again.
+#[rstest]
+#[case::a_faithful_gate("in opening: open", 0)]
+#[case::a_dead_motor("in halted_opening: open", 1)]
+fn a_reference_works_in_real_time(#[case] drives: &str, #[case] status: i32) {
+    let sandbox = gate("within 1s");
+    sandbox.replace("gate.control", "in opening: open", drives);
+    let target = "[target.real]\ncontrol = 'gate.control'\nvia = 'pty'\ntime = 'real'\nanswer_timeout = '20s'";
+    sandbox.append("bench.toml", target);
+    sandbox.append("gate.recipe", "scenario R \"t\"\nwait 300ms\nset bp1 = true\nwait 500ms\nend");
+    let mut statuses = (0..8).map(|_| sandbox.run("--target real --only R").status);
+    assert_eq!(statuses.find(|&status| status != 4), Some(status));
+}
+
 const MONITOR: &str = "monitor m; input a, b: bool; net n; initial p; monitor a, b; watchdog w = 1s; \
     p -> q when rise(a) do start w; q -> r when rise(b) do stop w; end; end";
 

@@ -43,7 +43,9 @@ fn sorter(folder: &Path, resolver: &str) -> Setup {
         include_str!("../../../scenarios/sorter/sorter.filter").replace("iterative", resolver);
     let scenario = |id| {
         format!(
-            "scenario {id} \"t\"\nexpect filter.violated.K5 and not guard.corrected for {id}s\nend\n"
+            "scenario {id} \"t\"\nparallel\nexpect filter.violated.K5 and not guard.corrected for {id}s\n\
+             repeat {id} * 10 times\naction \"A\"\nmaintains not S0\nensures not S0\n\
+             expect not S1 for 100ms\nend\nend\nend\nend\n"
         )
     };
     let files = [
@@ -54,7 +56,7 @@ fn sorter(folder: &Path, resolver: &str) -> Setup {
             "sorter.control",
             (0..7).map(|output| format!("output S{output} = {}\n", output > 1)).collect(),
         ),
-        ("sorter.recipe", scenario(1) + &scenario(100)),
+        ("sorter.recipe", scenario(1) + &scenario(100) + "reference r\noutput S0 = false\nend\n"),
     ];
     files.iter().for_each(|(name, text)| std::fs::write(folder.join(name), text).unwrap());
     let findings = &mut Findings::default();

@@ -1,7 +1,8 @@
 //! Comparing a real number with its reference.
 //!
 //! Each side's value must lie, give or take the band, within the range that the other covers from
-//! one lag before to one lag after. Only scans in which the two differ need that search.
+//! one lag before to one lag after. Only scans in which the two differ need that search. Both start
+//! from zero, so that a first value may be as late as any other.
 
 use std::collections::VecDeque;
 
@@ -34,6 +35,9 @@ impl Tube {
         clock: &mut Clock,
     ) -> Option<Departure> {
         let values = |sample: &Sample| (sample.sent, sample.expected);
+        if self.history.is_empty() {
+            self.history.push_back(Sample { time: sample.time - 1, ..Sample::default() });
+        }
         if self.history.back().map(values) != Some(values(&sample)) {
             self.history.push_back(sample);
         }
