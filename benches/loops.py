@@ -36,7 +36,7 @@ def gate_bench(shop: Workshop, name: str, recipe: str, scan: str = "10ms") -> Pa
 
 def moving_gate(shop: Workshop, scans: int, scenarios: int = 1) -> Path:
     """A gate that moves for at least so many scans in each scenario."""
-    recipe = model("moving.recipe", cycles=-(-scans // CYCLE), scenarios=scenarios)
+    recipe = model("moving.recipe", cycles=-(-scans // CYCLE), limit=4000 + scenarios)
     return gate_bench(shop, f"gate-{scenarios}x{scans}", recipe)
 
 
