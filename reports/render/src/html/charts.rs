@@ -17,8 +17,12 @@ pub fn all(summary: &Summary) -> Option<Markup> {
     let l = Locale(summary.header.language);
     let mut budget = Budget::kilobytes(600);
     let charts = budget.fill(&summary.header.charts, |one| chart(summary, one));
+    let legend = l.pick(
+                        "Dashed and marked ✕: never reached. Double outline: initial. An arrow to a name jumps to that step.",
+                        "Tirets et ✕\u{a0}: jamais atteint. Double contour\u{a0}: initial. Une flèche vers un nom renvoie à cette étape.",
+                    );
     (!summary.header.charts.is_empty())
-        .then(|| html! { @for chart in charts { (chart) } (budget.note(l)) })
+        .then(|| html! { p.legend { (legend) } @for chart in charts { (chart) } (budget.note(l)) })
 }
 
 fn chart(summary: &Summary, chart: &Chart) -> Markup {
@@ -34,13 +38,7 @@ fn chart(summary: &Summary, chart: &Chart) -> Markup {
             (coverage(l, l.pick(["Steps reached", "Never reached"], ["Étapes atteintes", "Jamais atteintes"]), &steps))
             (coverage(l, l.pick(["Transitions fired", "Never fired"], ["Transitions franchies", "Jamais franchies"]), &transitions))
             @if steps.len() + transitions.len() <= DRAWN {
-                figure {
-                    (drawing::draw(chart, |signal| reached(signal) == Some(false)))
-                    figcaption { (l.pick(
-                        "Dashed and marked ✕: never reached. Double outline: initial. An arrow to a name jumps to that step.",
-                        "Tirets et ✕\u{a0}: jamais atteint. Double contour\u{a0}: initial. Une flèche vers un nom renvoie à cette étape.",
-                    )) }
-                }
+                figure { (drawing::draw(chart, |signal| reached(signal) == Some(false))) }
             } @else {
                 p.omitted { (l.pick("Too large to draw.", "Trop grand pour être dessiné.")) }
             }

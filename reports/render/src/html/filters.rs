@@ -52,7 +52,7 @@ pub fn table(summary: &Summary, links: &Links) -> Option<Markup> {
         @if corrected.is_empty() {
             p { (l.pick("No correction was recorded.", "Aucune correction n’a été enregistrée.")) }
         } @else {
-            (parts::table("", &headings, corrected))
+            (parts::table("corrected", &headings, corrected))
         }
         @if !idle.is_empty() {
             h3 { (l.pick("Rules never exercised", "Règles jamais sollicitées")) }

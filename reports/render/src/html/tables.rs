@@ -1,6 +1,6 @@
 //! The tables of a scenario's section.
 
-use dryrig_record::{Check, Correction, Event, SignalType, Timing};
+use dryrig_record::{Check, CheckKind, Correction, Event, SignalType, Timing, Verdict};
 use maud::{Markup, html};
 
 use super::budget::{Budget, left_out};
@@ -12,6 +12,19 @@ use crate::text;
 
 pub fn checks(l: Locale, scenario: &Scenario) -> Markup {
     let mut checks: Vec<(usize, &Check)> = (1..).zip(&scenario.outcome.checks).collect();
+    // A plant may have dozens of hazards, and those that never occurred would bury the rest.
+    let is_absent = |check: &Check| {
+        check.kind == CheckKind::Hazard
+            && check.verdict == Some(Verdict::Pass)
+            && check.measured.is_none()
+    };
+    let absent: Vec<_> = scenario.outcome.checks.iter().filter(|check| is_absent(check)).collect();
+    let folded = (absent.len() > 3).then(|| {
+        checks.retain(|(_, check)| !is_absent(check));
+        let names = absent.iter().map(|check| text::short(check.text.trim_start_matches("hazard ")));
+        let lead = l.pick("Hazards that never occurred: ", "Dangers jamais survenus\u{a0}: ");
+        html! { tr { td colspan="4" { (lead) code { (text::list(names, 40)) } } td { (badge(l, Some(Verdict::Pass))) } } }
+    });
     checks.sort_by_key(|(_, check)| std::cmp::Reverse(check.verdict));
     let mut budget = Budget::kilobytes(60);
     let rows = budget.fill(&checks, |(_, check)| html! {
@@ -29,7 +42,7 @@ pub fn checks(l: Locale, scenario: &Scenario) -> Markup {
         ["Vérification", "Observé", "Mesuré", "Marge", "Verdict"],
     );
     html! {
-        @if !rows.is_empty() { (table("checks", &headings, rows.into_iter().map(|(_, row)| row))) }
+        @if !rows.is_empty() || folded.is_some() { (table("checks", &headings, rows.into_iter().map(|(_, row)| row).chain(folded))) }
         (budget.note(l))
     }
 }
