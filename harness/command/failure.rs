@@ -33,7 +33,7 @@ impl From<Status> for ExitCode {
 }
 
 /// A command that could not do its job.
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Failure {
     status: Status,
     message: String,

@@ -11,6 +11,7 @@ mod generate;
 mod import;
 mod init;
 mod judge;
+mod live;
 mod log;
 mod margin;
 mod merge;
@@ -27,6 +28,7 @@ mod selection;
 mod sufficiency;
 mod terminal;
 mod verify;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -46,7 +48,8 @@ struct Arguments {
 enum Command {
     Init(init::Arguments),
     Check(check::Arguments),
-    Run(run::Arguments),
+    Run(run::Command),
+    Live(live::Arguments),
     Replay(replay::Arguments),
     Judge(judge::Arguments),
     Report(report::Arguments),
@@ -74,6 +77,7 @@ fn main() -> ExitCode {
         Command::Init(arguments) => init::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Run(arguments) => run::run(&arguments),
+        Command::Live(arguments) => live::run(&arguments),
         Command::Replay(arguments) => replay::run(&arguments),
         Command::Judge(arguments) => judge::run(&arguments),
         Command::Report(arguments) => report::run(&arguments),

@@ -1,7 +1,7 @@
 //! `dryrig run`: the main job.
 
 use clap::Args;
-use dryrig_record::{Header, Outcome, Run, Shard};
+use dryrig_record::{Header, Outcome, Run, Shard, Verdict};
 use dryrig_rig::{RunOptions, Setup};
 
 use crate::failure::{Ended, Failure};
@@ -9,8 +9,19 @@ use crate::folder::Destination;
 use crate::operator::attend;
 use crate::progress::Progress;
 use crate::selection::{Only, Playing, Subject};
+use crate::watch;
 
 /// Runs a bench's book against one of its targets, and writes the reports
+#[derive(Args)]
+pub struct Command {
+    #[command(flatten)]
+    run: Arguments,
+    /// Run again whenever one of the bench's files is saved, until Ctrl-C
+    #[arg(long)]
+    watch: bool,
+}
+
+// What `run` shares with other commands.
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
@@ -45,6 +56,11 @@ impl Arguments {
     /// The bench, the indices of the cases to play, and the header that describes them.
     pub fn prepare(&self) -> Result<(Setup, Vec<usize>, Header), Failure> {
         let setup = self.subject.setup()?;
+        let (indices, header) = self.plan(&setup)?;
+        Ok((setup, indices, header))
+    }
+
+    fn plan(&self, setup: &Setup) -> Result<(Vec<usize>, Header), Failure> {
         let mut indices = self.only.indices(setup.cases())?;
         let mut header = setup.header(&indices, self.playing.seed);
         header.seeds = self.seeds.map(u64::from);
@@ -52,14 +68,22 @@ impl Arguments {
             indices = indices.into_iter().skip(number - 1).step_by(count).collect();
             header.shard = Some(Shard { number, count, indices: indices.clone() });
         }
-        Ok((setup, indices, header))
+        Ok((indices, header))
     }
 }
 
-pub fn run(arguments: &Arguments) -> Ended {
-    let (setup, indices, header) = arguments.prepare()?;
-    let folder = arguments.destination.folder()?;
-    let run = Run::create(&folder, header, arguments.destination.overwrite)?;
+pub fn run(Command { run: arguments, watch }: &Command) -> Ended {
+    if *watch {
+        let once = |setup: &Setup, destination: &Destination| once(arguments, setup, destination);
+        return watch::run(&arguments.subject, &arguments.destination, once);
+    }
+    once(arguments, &arguments.subject.setup()?, &arguments.destination)
+}
+
+fn once(arguments: &Arguments, setup: &Setup, destination: &Destination) -> Ended {
+    let (indices, header) = arguments.plan(setup)?;
+    let folder = destination.folder()?;
+    let run = Run::create(&folder, header, destination.overwrite)?;
     let footnote = |index: usize, outcome: &Outcome| {
         crate::seeds::lines(&arguments.subject, &folder, (index, &setup.cases()[index]), outcome)
     };
@@ -70,12 +94,19 @@ pub fn run(arguments: &Arguments) -> Ended {
         runs += 1;
         bar.set_message(format!("({runs} runs)"));
     };
-    let report = |index, outcome| progress.note(index, outcome);
+    let report = |index, outcome| {
+        if !watch::is_outdated() {
+            progress.note(index, outcome);
+        }
+    };
     arguments.playing.with_options(|options| match arguments.seeds {
         Some(_) => setup.play_seeds((&run, &folder), &indices, options, tick, report),
         None => attend(!arguments.unattended, bar.clone(), |operator| {
             setup.play(&run, &indices, RunOptions { operator, ..options }, report);
         }),
     })?;
+    if watch::is_outdated() {
+        return Ok(Verdict::Error.into());
+    }
     progress.finish(&folder)
 }

@@ -24,6 +24,7 @@ use crate::judge::filter::{FilterWatch, Guard, Moment};
 use crate::judge::hazard::HazardWatch;
 use crate::judge::oracle::OracleWatch;
 use crate::operator::Desk;
+use crate::panel::Hand;
 use crate::plant::Plant;
 use crate::port::Port;
 use crate::probes::{Events, Probes};
@@ -68,6 +69,8 @@ pub(crate) struct Play<'a> {
     pub guard: Option<Guard<'a>>,
     /// A step from outside the book, to take before the first. It excuses nothing.
     pub mishap: Option<&'a Step>,
+    /// Whoever works the bench by hand, and sets its pace.
+    pub hand: Option<Hand<'a>>,
     probes: Probes,
     events: Events,
     /// Where each status that the recipe can read is, in an answer and in memory.
@@ -112,6 +115,7 @@ impl<'a> Play<'a> {
             over: None,
             filter: None,
             guard: None,
+            hand: None,
             mishap: None,
             events: Vec::new(),
             statuses: reported
@@ -193,6 +197,11 @@ impl<'a> Play<'a> {
         while let Some(step) = self.sequencer.next_action(clock) {
             self.perform(step, port, clock)?;
             clock.keep_awake();
+        }
+        while let Some(step) =
+            self.hand.as_mut().and_then(|hand| hand.next_action(clock.now(), &mut self.plant))
+        {
+            self.perform(&step, port, clock)?;
         }
         if self.scan == 0 {
             self.plant.rewind();
@@ -375,7 +384,9 @@ impl<'a> Play<'a> {
     /// Records what the device has printed.
     #[inline]
     pub fn listen(&mut self, port: &mut impl Port) {
-        if let Some(text) = port.take_console().filter(|_| self.console < CONSOLE) {
+        if let Some(text) =
+            port.take_console().filter(|_| self.console < CONSOLE || self.hand.is_some())
+        {
             self.console += text.len();
             self.events.push((self.now(), Event::Console(text)));
         }

@@ -18,6 +18,7 @@ use crate::crew::Crew;
 use crate::judge::filter::{FilterWatch, Guard};
 use crate::judge::oracle::OracleWatch;
 use crate::operator::{Desk, Question};
+use crate::panel::Hand;
 use crate::plant::Plant;
 use crate::play::{Play, Terms};
 use crate::port::Lockstep;
@@ -171,8 +172,18 @@ impl<'a> Worker<'a> {
 
     /// An error means that the case could not start, or could not be recorded.
     fn play(&mut self, case: &Case, variation: Variation<'_>) -> Result<Outcome, Breakdown> {
+        self.play_trial(self.compile(case, variation)?, &case.key(), variation, None)
+    }
+
+    /// Plays a compiled scenario, whose random draws go by `key`.
+    pub fn play_trial(
+        &mut self,
+        mut trial: Trial,
+        key: &str,
+        variation: Variation<'_>,
+        hand: Option<Hand<'_>>,
+    ) -> Result<Outcome, Breakdown> {
         let RunOptions { seed, binary, overrides, skip_idle, stop, .. } = self.options;
-        let mut trial = self.compile(case, variation)?;
         let (mut filter, guard) =
             (FilterWatch::new(self.setup, &trial)?, Guard::new(self.setup, &trial)?);
         let mut plant = Plant::new(&mut trial)?;
@@ -185,7 +196,7 @@ impl<'a> Worker<'a> {
         }
         let probes = variation.probes(&trial, &device)?;
         let seed = variation.seed.unwrap_or(seed);
-        let terms = Terms { period: self.wiring.period, seed, key: &case.key(), skip_idle, stop };
+        let terms = Terms { period: self.wiring.period, seed, key, skip_idle, stop };
         let mut play = Play::new(&trial, plant, probes, &device, terms);
         if let Some(bus) = &self.setup.bench.settings.fieldbus {
             let unwired =
@@ -194,7 +205,7 @@ impl<'a> Worker<'a> {
         }
         let pinned = overrides.iter().chain(variation.overrides);
         pinned.for_each(|setting| play.link.pin(setting.clone()));
-        (play.filter, play.guard) = (filter, guard);
+        (play.filter, play.guard, play.hand) = (filter, guard, hand);
         (play.oracles, play.mishap) = (oracles, variation.mishap);
         let is_real_time = self.setup.target.connection.is_real_time() && self.stand_in.is_none();
         play.attend(Desk::new(self.options.operator, terms.key, is_real_time));

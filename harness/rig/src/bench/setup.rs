@@ -1,6 +1,7 @@
 //! A bench made ready for one target: compiled, and checked from end to end before anything runs.
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 
 use dryrig_engine::Type;
 use dryrig_input::{Diagnostic, Place, Severity, suggestion};
@@ -113,6 +114,14 @@ impl Setup {
         bus.chain(self.bench.sources.recordings()).collect()
     }
 
+    /// Every file that was read for it, and those that the target's command names.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let words = self.target.connection.command.iter().flatten();
+        let named = words.map(|word| self.bench.folder().join(word)).filter(|path| path.is_file());
+        let read = [self.bench.file.clone()].into_iter().chain(self.bench.sources.paths());
+        read.chain(named).collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
     pub(crate) fn setting(&self) -> Setting<'_> {
         Setting {
             sources: &self.bench.sources,
@@ -134,7 +143,7 @@ impl Setup {
     }
 
     /// The statuses that a device has to be asked for. A compiled controller reports all of its own.
-    fn statuses_of(&self, trial: &Trial) -> Vec<String> {
+    pub(crate) fn statuses_of(&self, trial: &Trial) -> Vec<String> {
         let names =
             trial.statuses.iter().map(|(name, _)| name).filter(|name| !is_fault_status(name));
         names.filter(|_| self.controller.is_none()).cloned().collect()
