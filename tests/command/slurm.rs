@@ -29,10 +29,14 @@ fn the_commands_of_a_matrix_leave_the_verdict_to_the_merge(
     #[case] upload: &str,
 ) {
     let sandbox = Sandbox::new();
-    sandbox.dryrig("init bench --example tank").exits(0);
-    sandbox
-        .append("bench/tank.recipe", "scenario 2 \"t\"\nsweep n in 0, 1, 2\nexpect level > n\nend");
-    sandbox.replace("bench/tank.recipe", "10min", "1s");
+    let files = Sandbox::bench(
+        "actuator lamp: bool\nmanual level: real",
+        "output lamp = false",
+        "scenario 1 \"t\"\nsweep n in 0, 1, 2, 3\nexpect level + n < 2\nend",
+    );
+    for name in ["bench.toml", "b.plant", "b.control", "b.recipe"] {
+        sandbox.write(&format!("bench/{name}"), files.read(name));
+    }
     let run = command(example, "dryrig run").replace("${{ matrix.shard }}", "$CI_NODE_INDEX");
     let shard =
         |k| shell(&sandbox, &[], &format!("CI_NODE_INDEX={k} CI_NODE_TOTAL=4; {run}{upload}"));
@@ -41,7 +45,7 @@ fn the_commands_of_a_matrix_leave_the_verdict_to_the_merge(
     merge().exits(2).says("--shard 2/4");
     shard(2).exits(0);
     merge().exits(1);
-    sandbox.write("bench/tank.plant", "wrong");
+    sandbox.write("bench/b.plant", "wrong");
     assert_ne!(shard(5).status, 0);
 }
 
