@@ -104,16 +104,8 @@ fn bench(path: &Path, proofs: &mut Proofs, findings: &mut Findings) -> Option<St
 fn plant(path: &Path, findings: &mut Findings) -> Option<String> {
     let mut sources = Sources::default();
     let plant = sources.load(path, FileKind::Plant, findings)?;
-    let setting = Setting {
-        sources: &sources,
-        plant: Some(&plant),
-        book: &Book::default(),
-        controller: None,
-        requests: false,
-        readings: &[],
-        taps: &[],
-        period: PERIOD,
-    };
+    let book = Book::default();
+    let setting = Setting::new(&sources, Some(&plant), &book, PERIOD);
     let trial = setting.declarations(findings)?;
     Some(format!(
         "{}, {}",

@@ -82,16 +82,8 @@ fn compile(
     };
     let Some(path) = &arguments.plant else { return Some((model?, None)) };
     let plant = sources.load(path, FileKind::Plant, findings)?;
-    let setting = Setting {
-        sources: &sources,
-        plant: Some(&plant),
-        book: &Book::default(),
-        controller: None,
-        requests: false,
-        readings: &[],
-        taps: &[],
-        period,
-    };
+    let book = Book::default();
+    let setting = Setting::new(&sources, Some(&plant), &book, period);
     let mut trial = setting.declarations(findings)?;
     // The plant holds between scans, so a limit that falls between two is passed at the first.
     trial.hazards.iter_mut().for_each(|hazard| hazard.tolerate -= hazard.tolerate % period);

@@ -75,10 +75,10 @@ pub enum Call {
 }
 
 impl Op {
-    /// The highest slot that the instruction names.
-    pub(crate) fn highest_slot(self) -> Slot {
+    /// The slot that the instruction computes, and its operands, the last repeated to make three.
+    pub fn flow(self) -> Option<(Slot, [Slot; 3])> {
         match self {
-            Self::Copy(to, a) | Self::Not(to, a) | Self::Since(to, a) => to.max(a),
+            Self::Copy(to, a) | Self::Not(to, a) | Self::Since(to, a) => Some((to, [a; 3])),
             Self::And(to, a, b)
             | Self::AndNot(to, a, b)
             | Self::Or(to, a, b)
@@ -92,10 +92,17 @@ impl Op {
             | Self::Divide(to, a, b)
             | Self::Apply(_, to, a, b)
             | Self::Elapsed(to, a, b)
-            | Self::Previous(to, a, b) => to.max(a).max(b),
-            Self::Select(to, a, b, c) => to.max(a).max(b).max(c),
+            | Self::Previous(to, a, b) => Some((to, [a, b, b])),
+            Self::Select(to, a, b, c) => Some((to, [a, b, c])),
+            Self::SkipUnless(..) | Self::Call(_) => None,
+        }
+    }
+
+    /// The highest slot that the instruction names.
+    pub(crate) fn highest_slot(self) -> Slot {
+        match self {
             Self::SkipUnless(slot, _) | Self::Call(Call::Block(_, slot)) => slot,
-            Self::Call(_) => 0,
+            _ => self.flow().map_or(0, |(to, operands)| operands.into_iter().fold(to, Slot::max)),
         }
     }
 }

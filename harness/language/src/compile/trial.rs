@@ -43,7 +43,26 @@ struct Harness {
     requests: Vec<Slot>,
 }
 
-impl Setting<'_> {
+impl<'a> Setting<'a> {
+    /// A book and its plant, with nothing known of the controller or of the link.
+    pub fn new(
+        sources: &'a Sources,
+        plant: Option<&'a File>,
+        book: &'a Book,
+        period: Nanos,
+    ) -> Self {
+        Self {
+            sources,
+            plant,
+            book,
+            controller: None,
+            requests: false,
+            readings: &[],
+            taps: &[],
+            period,
+        }
+    }
+
     /// Compiles one case. Of what the recipes declare, only what the case reads is included.
     pub fn trial(&self, case: &Case, findings: &mut Findings) -> Option<Trial> {
         self.compile(&Script::new(self.book, case, self.plant, self.sources), false, findings)

@@ -16,16 +16,7 @@ fn play(plant: &str, recipe: &str, samples: &str, shown: &str) -> String {
     let (plant, recipe) =
         (parse("t.plant", plant, FileKind::Plant), parse("t.recipe", recipe, FileKind::Recipe));
     let book = Book::new(&sources, vec![recipe], &mut findings);
-    let setting = Setting {
-        sources: &sources,
-        plant: Some(&plant),
-        book: &book,
-        controller: None,
-        requests: false,
-        readings: &[],
-        taps: &[],
-        period: 10 * MS,
-    };
+    let setting = Setting::new(&sources, Some(&plant), &book, 10 * MS);
     let trial =
         setting.trial(&book.cases[0], &mut findings).unwrap_or_else(|| panic!("{findings}"));
     let slot =

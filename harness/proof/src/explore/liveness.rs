@@ -92,37 +92,16 @@ impl<'a> Usage<'a> {
 
     fn run(&mut self, mut ops: &[Op]) {
         while let Some(&op) = ops.split_off_first() {
-            let (to, operands) = match op {
-                Op::Copy(to, a) | Op::Not(to, a) | Op::Since(to, a) => (to, [a; 3]),
-                Op::And(to, a, b)
-                | Op::AndNot(to, a, b)
-                | Op::Or(to, a, b)
-                | Op::Less(to, a, b)
-                | Op::AtMost(to, a, b)
-                | Op::Equal(to, a, b)
-                | Op::Differ(to, a, b)
-                | Op::Add(to, a, b)
-                | Op::Subtract(to, a, b)
-                | Op::Multiply(to, a, b)
-                | Op::Divide(to, a, b)
-                | Op::Apply(_, to, a, b)
-                | Op::Elapsed(to, a, b)
-                | Op::Previous(to, a, b) => (to, [a, b, b]),
-                Op::Select(to, a, b, c) => (to, [a, b, c]),
-                Op::SkipUnless(condition, count) => {
-                    self.read_all([condition]);
-                    let skipped =
-                        ops.split_off(..ops.len().min(count as usize)).unwrap_or_default();
-                    self.maybe(skipped, None);
-                    continue;
-                }
-                Op::Call(call) => {
-                    self.call(call);
-                    continue;
-                }
-            };
-            self.read_all(operands);
-            self.write(to);
+            if let Some((to, operands)) = op.flow() {
+                self.read_all(operands);
+                self.write(to);
+            } else if let Op::SkipUnless(condition, count) = op {
+                self.read_all([condition]);
+                let skipped = ops.split_off(..ops.len().min(count as usize)).unwrap_or_default();
+                self.maybe(skipped, None);
+            } else if let Op::Call(call) = op {
+                self.call(call);
+            }
         }
     }
 

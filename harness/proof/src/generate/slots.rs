@@ -121,7 +121,7 @@ impl<'a> Slots<'a> {
                     self.usage[slot as usize].writes += 2;
                 }
             }
-            _ => return Err(Refusal::Unsupported("a chart".to_owned())),
+            _ => return Err(Refusal::Unsupported("a chart or a check on the past".to_owned())),
         }
         Ok(())
     }

@@ -278,7 +278,7 @@ impl Translation<'_> {
                 };
                 self.stages.write(&mut self.listing, &stage.filter, &ends)
             }
-            _ => Err(Refusal::Unsupported("a chart".to_owned())),
+            _ => Err(Refusal::Unsupported("a chart or a check on the past".to_owned())),
         }
     }
 }

@@ -18,14 +18,7 @@ fn explore(controller: &str, plant: &str) -> Result<Verification, Diagnostic> {
         &mut findings,
     );
     let book = Book::default();
-    let setting = Setting {
-        sources: &sources,
-        plant: Some(&plant),
-        book: &book,
-        controller: None,
-        requests: false,
-        period: PERIOD,
-    };
+    let setting = Setting::new(&sources, Some(&plant), &book, PERIOD);
     let trial = setting.declarations(&mut findings).unwrap_or_else(|| panic!("{findings}"));
     verify(&model(controller), Some(&trial), BUDGET)
 }

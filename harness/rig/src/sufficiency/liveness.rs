@@ -54,21 +54,6 @@ impl Live {
         let mut opaque = false;
         for op in code.of(&program.code).iter().rev() {
             match *op {
-                Op::Copy(to, a) | Op::Not(to, a) | Op::Since(to, a) => self.compute(to, &[a]),
-                Op::And(to, a, b)
-                | Op::AndNot(to, a, b)
-                | Op::Or(to, a, b)
-                | Op::Less(to, a, b)
-                | Op::AtMost(to, a, b)
-                | Op::Equal(to, a, b)
-                | Op::Differ(to, a, b)
-                | Op::Add(to, a, b)
-                | Op::Subtract(to, a, b)
-                | Op::Multiply(to, a, b)
-                | Op::Divide(to, a, b)
-                | Op::Apply(_, to, a, b)
-                | Op::Elapsed(to, a, b) => self.compute(to, &[a, b]),
-                Op::Select(to, condition, a, b) => self.compute(to, &[condition, a, b]),
                 Op::Previous(to, kept, a) => {
                     self.compute(kept, &[a]);
                     self.compute(to, &[kept, a]);
@@ -95,7 +80,10 @@ impl Live {
                     }
                 }
                 Op::Call(Call::Group(_)) | Op::SkipUnless(..) => opaque = true,
-                _ => return Err("a check on the past".to_owned()),
+                _ => {
+                    let (to, operands) = op.flow().ok_or("a check on the past")?;
+                    self.compute(to, &operands);
+                }
             }
         }
         if opaque {
