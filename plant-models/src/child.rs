@@ -7,6 +7,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crate::arguments::Arguments;
+use crate::warden::Warden;
 
 /// How many of the last bytes printed are kept.
 const TAIL: usize = 1500;
@@ -22,6 +23,7 @@ pub(crate) fn timeout(arguments: &mut Arguments) -> Duration {
 
 pub(crate) struct Child {
     process: std::process::Child,
+    warden: Option<Warden>,
     tail: Arc<Mutex<Vec<u8>>>,
     listeners: Vec<JoinHandle<()>>,
 }
@@ -31,7 +33,7 @@ impl Child {
     pub fn spawn(command: &mut Command) -> io::Result<(Self, ChildStdin, ChildStdout)> {
         let process =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
-        let mut child = Self { process, tail: Arc::default(), listeners: Vec::new() };
+        let mut child = Self { process, warden: None, tail: Arc::default(), listeners: Vec::new() };
         let process = &mut child.process;
         let (Some(stdin), Some(stdout), Some(stderr)) =
             (process.stdin.take(), process.stdout.take(), process.stderr.take())
@@ -39,6 +41,14 @@ impl Child {
             return Err(io::ErrorKind::BrokenPipe.into());
         };
         child.listen(stderr)?;
+        Ok((child, stdin, stdout))
+    }
+
+    /// As [`Self::spawn`], for a program that cannot be trusted to end when its input does.
+    pub fn spawn_foreign(command: &mut Command) -> io::Result<(Self, ChildStdin, ChildStdout)> {
+        let warden = Warden::over(command);
+        let (mut child, stdin, stdout) = Self::spawn(command)?;
+        child.warden = warden;
         Ok((child, stdin, stdout))
     }
 
@@ -73,6 +83,7 @@ impl Child {
         // Both fail only if the child is gone already.
         let _ = self.process.kill();
         let _ = self.process.wait();
+        self.warden = None;
     }
 
     /// What an ended child printed last, as the end of a sentence; empty if it printed nothing.

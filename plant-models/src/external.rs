@@ -90,8 +90,9 @@ impl External {
         let program = Path::new(&self.command[0]);
         let program =
             if program.components().count() > 1 { folder.join(program) } else { program.into() };
-        let (child, stdin, stdout) =
-            Child::spawn(Command::new(program).args(&self.command[1..]).current_dir(folder))?;
+        let (child, stdin, stdout) = Child::spawn_foreign(
+            Command::new(program).args(&self.command[1..]).current_dir(folder),
+        )?;
         let ((requests, asked), (answered, answers)) = (sync_channel(1), sync_channel(1));
         std::thread::Builder::new().spawn(move || converse((stdin, stdout), asked, answered))?;
         Ok(Session { requests, answers, child })

@@ -13,6 +13,7 @@ mod integrator;
 mod part;
 mod parts;
 mod recording;
+mod warden;
 
 pub use arguments::{Argument, Problem};
 pub use fault::{ActiveFault, Amount, Edge, Fault, FaultError, Token};
