@@ -5,7 +5,6 @@ use std::path::Path;
 use dryrig_plant::{Argument, Integrator, Part, PartError, Problem, build};
 
 pub const SCAN: i64 = 10_000_000;
-pub const HOST: &str = env!("CARGO_BIN_EXE_dryrig-fmu-host");
 
 #[track_caller]
 pub fn near(actual: f64, expected: f64, tolerance: f64) {
@@ -68,7 +67,7 @@ impl Bench {
     }
 
     pub fn start(&mut self) -> Result<&mut Self, PartError> {
-        self.part.start(Path::new(HOST))?;
+        self.part.start(&crate::host::host())?;
         Ok(self)
     }
 

@@ -6,6 +6,7 @@ mod external;
 mod fault;
 mod fmu;
 mod handling;
+mod host;
 mod integrator;
 mod library;
 mod motion;

@@ -113,9 +113,9 @@ fn a_host_ends_with_its_parent() {
     let (mut model, folder) = fmu(2, "mishap = 2");
     let (script, die) = (folder.path().join("parent.sh"), folder.path().join("die"));
     let text = format!(
-        "#!/bin/sh\nexec 3<&0\n(cat <&3 & until [ -e '{}' ]; do sleep 0.05; done; kill $!) | '{}'\n",
+        "#!/bin/sh\nexec 3<&0\n(cat <&3 & until [ -e '{}' ]; do sleep 0.05; done; kill $!) | '{}' fmu-host\n",
         die.display(),
-        crate::bench::HOST
+        crate::host::host().display()
     );
     // A copy is made by another process, so that no thread of this one holds the script open for writing.
     std::fs::write(folder.path().join("source"), text).unwrap();
