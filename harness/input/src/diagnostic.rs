@@ -7,6 +7,10 @@ use unicode_width::UnicodeWidthStr;
 
 /// The most characters of a line that a message shows.
 const EXCERPT: usize = 160;
+/// The most bytes of a line that a place keeps, since a long line may hold thousands of places.
+const KEPT: usize = 4096;
+/// The longest word that a message quotes whole, or finds a spelling for.
+const WORD: usize = 400;
 
 /// Where in a file something stands.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -19,7 +23,7 @@ pub struct Place {
     pub column: usize,
     /// How many characters to underline.
     pub length: usize,
-    /// The text of the line.
+    /// The text of the line, or its start if it is very long; empty if the place lies beyond that.
     pub text: String,
     /// For a spreadsheet, the sheet and cell (`Book!C4`), which messages show instead of the line.
     pub cell: Option<String>,
@@ -37,12 +41,14 @@ impl Place {
         let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
         let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
         let end = text.floor_char_boundary(range.end.clamp(start, line_end));
+        let kept = text.floor_char_boundary(line_end.min(line_start + KEPT));
+        let line = if start > kept { "" } else { &text[line_start..kept] };
         Self {
             file: file.into(),
             line: text[..start].matches('\n').count() + 1,
             column: text[line_start..start].chars().count() + 1,
             length: text[start..end].chars().count(),
-            text: text[line_start..line_end].trim_end().to_owned(),
+            text: line.trim_end().to_owned(),
             cell: None,
         }
     }
@@ -110,7 +116,7 @@ impl fmt::Display for Diagnostic {
         write!(
             f,
             "{label}: {}\n{pad}--> {}",
-            printable(&self.cause),
+            abridged(&self.cause),
             printable(&place.to_string())
         )?;
         if !place.text.is_empty() {
@@ -127,10 +133,19 @@ impl fmt::Display for Diagnostic {
             write!(f, "\n{pad} |\n{number} | {}\n{pad} | {indent}{caret}", text(0..EXCERPT))?;
         }
         if !self.remedy.is_empty() {
-            write!(f, "\n{pad} = help: {}", printable(&self.remedy))?;
+            write!(f, "\n{pad} = help: {}", abridged(&self.remedy))?;
         }
         Ok(())
     }
+}
+
+/// `text` made [`printable`], with each overlong word cut short.
+fn abridged(text: &str) -> String {
+    let word = |word: &str| match word.char_indices().nth(WORD) {
+        Some((at, _)) => format!("{}… ", &word[..at]),
+        None => word.to_owned(),
+    };
+    printable(&text.split_inclusive(' ').map(word).collect::<String>())
 }
 
 /// `text` without the control characters that would steer a terminal. Line feeds stay.
@@ -145,7 +160,7 @@ pub fn printable(text: &str) -> String {
 
 /// The candidate that `word` is most likely a misspelling of.
 pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let word = word.to_lowercase();
+    let word = (word.len() <= WORD).then(|| word.to_lowercase())?;
     let length = word.chars().count();
     let allowed = (length / 3).clamp(1, 4);
     candidates

@@ -167,7 +167,7 @@ impl Findings {
     }
 
     /// Each in turn.
-    pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Diagnostic> {
         self.0.iter()
     }
 }

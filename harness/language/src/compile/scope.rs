@@ -9,6 +9,9 @@ use super::Compiler;
 use crate::source::Span;
 use crate::syntax::{ANY_NAME, Name};
 
+/// How many problems may come before an unknown name gets no suggestion.
+const SUGGESTED: usize = 100;
+
 /// Words that begin or are an expression, and so can name nothing.
 const UNUSABLE: [&str; 4] = ["true", "false", "not", "if"];
 
@@ -188,6 +191,10 @@ impl Compiler<'_> {
     pub(super) fn unknown<T>(&mut self, name: &str, span: Span) -> Option<T> {
         if self.scope.doubts(name) {
             return None;
+        }
+        // A suggestion looks at every name, which is too slow for mistakes by the thousand.
+        if self.problems.len() >= SUGGESTED {
+            return self.error(span, format!("there is no signal `{name}`"), "check its spelling");
         }
         let readable = || self.scope.symbols.iter().filter(|symbol| self.can_see(symbol));
         let names = || readable().map(|symbol| symbol.name.as_str());

@@ -14,6 +14,8 @@ use crate::source::{Problem, Span};
 
 /// The deepest that constructs with a body may nest.
 const NESTING: usize = 64;
+/// After this many mistakes, the rest of a file is not read.
+const MISTAKES: usize = 1000;
 
 /// The lines of one file that are still to be parsed, and what was wrong with the others.
 pub struct Lines<'a> {
@@ -36,7 +38,17 @@ impl<'a> Lines<'a> {
     }
 
     pub fn next(&mut self) -> Option<Input<'a>> {
+        self.give_up_if_hopeless();
         self.pending.next()
+    }
+
+    fn give_up_if_hopeless(&mut self) {
+        if self.problems.len() > MISTAKES && self.pending.by_ref().count() > 0 {
+            let start = Span { start: 0, end: 0, ..self.problems[0].span };
+            let cause = format!("this file has more than {MISTAKES} mistakes");
+            self.problems.push(Problem::new(start, cause, "check that it is the right file"));
+            self.doubtful.insert(super::ANY_NAME.to_owned());
+        }
     }
 
     /// Parses all of `line`, or notes why not.
@@ -100,6 +112,7 @@ impl<'a> Lines<'a> {
         }
         self.depth += 1;
         loop {
+            self.give_up_if_hopeless();
             match self.pending.next_if(|&line| !outside(line)) {
                 Some(line) if is_end(line, &opener) => break,
                 Some(line) => each(self, line),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use dryrig_engine::Nanos;
 use dryrig_engine::filter::Level;
-use dryrig_input::{Diagnostic, Place, parse_duration, suggestion};
+use dryrig_input::{Diagnostic, Place, Severity, parse_duration, suggestion};
 use dryrig_language::Findings;
 use dryrig_ports::Connection;
 use dryrig_record::Language;
@@ -18,6 +18,8 @@ use super::Fieldbus;
 const BENCH_KEYS: &[&str] =
     &["plant", "recipes", "scan", "project", "customer", "language", "fieldbus", "target"];
 const TARGET_KEYS: &[&str] = &["control", "filter", "filter_level", "guard"];
+/// The most mistakes that are noted.
+const MISTAKES: usize = 1000;
 const SHORTEST_SCAN: Nanos = 1_000;
 const LONGEST_SCAN: Nanos = 86_400_000_000_000;
 
@@ -115,7 +117,10 @@ impl Reader<'_> {
     }
 
     fn error(&mut self, span: Range<usize>, cause: impl Into<String>, remedy: impl Into<String>) {
-        self.findings.add(Diagnostic::error(self.place(span), cause, remedy));
+        // Finding a line goes through all the text before it.
+        if self.findings.iter().len() < MISTAKES || !self.findings.has(Severity::Error) {
+            self.findings.add(Diagnostic::error(self.place(span), cause, remedy));
+        }
     }
 
     fn syntax(&mut self, error: &toml::de::Error) {
