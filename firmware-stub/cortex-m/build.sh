@@ -9,7 +9,7 @@ target=thumbv7m-none-eabi
 sysroot=$(rustc --print sysroot)
 # Settings that are meant for the host's build must not reach this one.
 unset RUSTFLAGS CARGO_ENCODED_RUSTFLAGS CARGO_BUILD_BUILD_DIR RUSTC_WRAPPER RUSTC_WORKSPACE_WRAPPER
-set -- build --release --target $target --manifest-path "$here/Cargo.toml" --target-dir "$here/target"
+set -- build --release --example stub --target $target --manifest-path "$here/Cargo.toml" --target-dir "$here/target"
 
 if [ -d "$sysroot/lib/rustlib/$target" ]; then
     cargo "$@"
@@ -23,4 +23,4 @@ else
     echo "error: no compiler for $target; run: rustup target add $target" >&2
     exit 1
 fi
-cp "$here/target/$target/release/dryrig-cortex-m" "$output"
+cp "$here/target/$target/release/examples/stub" "$output"
