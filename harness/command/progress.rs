@@ -24,6 +24,8 @@ pub struct Progress<'a> {
     width: usize,
     pub bar: ProgressBar,
     pub footnote: Option<Footnote<'a>>,
+    /// How many threads make the reports.
+    pub jobs: usize,
 }
 
 impl<'a> Progress<'a> {
@@ -44,6 +46,7 @@ impl<'a> Progress<'a> {
             width: indices.iter().map(|&index| cases[index].id.chars().count()).max().unwrap_or(0),
             bar,
             footnote: None,
+            jobs: 1,
         }
     }
 
@@ -103,8 +106,8 @@ impl<'a> Progress<'a> {
         let mut counts: Vec<String> =
             self.tally.iter().map(|(verdict, count)| format!("{count} {verdict}")).collect();
         counts.extend((!self.due.is_empty()).then(|| format!("{} not run", self.due.len())));
-        let verdict =
-            dryrig_reports::write_reports(folder).map_err(crate::failure::Failure::bench)?;
+        let verdict = dryrig_reports::write_reports_on(folder, self.jobs)
+            .map_err(crate::failure::Failure::bench)?;
         say(format_args!(
             "\nVerdict: {} ({})",
             coloured(verdict, 0),

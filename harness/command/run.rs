@@ -89,6 +89,7 @@ fn once(arguments: &Arguments, setup: &Setup, destination: &Destination) -> Ende
     };
     let mut progress = Progress::new(setup.cases(), &indices);
     progress.footnote = Some(&footnote);
+    progress.jobs = arguments.playing.jobs();
     let (bar, mut runs) = (progress.bar.clone(), 0u64);
     let tick = || {
         runs += 1;

@@ -84,6 +84,11 @@ pub struct Playing {
 }
 
 impl Playing {
+    /// How many threads may work at once.
+    pub fn jobs(&self) -> usize {
+        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    }
+
     /// Calls `work` with the options of a run, which Ctrl-C then stops in good order.
     pub fn with_options<T>(&self, work: impl FnOnce(RunOptions<'_>) -> T) -> Result<T, Failure> {
         let binary = std::env::current_exe().map_err(Failure::bench)?;
@@ -95,13 +100,9 @@ impl Playing {
                 std::process::exit(dryrig_record::Verdict::Error.exit_status().into());
             }
         });
-        let jobs = self
-            .jobs
-            .or_else(|| std::thread::available_parallelism().ok())
-            .map_or(1, NonZeroUsize::get);
         Ok(work(RunOptions {
             seed: self.seed,
-            jobs,
+            jobs: self.jobs(),
             binary: &binary,
             overrides: &[],
             skip_idle: !self.no_skip,

@@ -85,12 +85,29 @@ impl<'a> Bytes<'a> {
 
     #[inline(always)]
     fn unsigned(&mut self) -> Option<u64> {
+        let (number, rest) = match *self.0 {
+            [a @ 0..0x80, ref rest @ ..] => (a.into(), rest),
+            [a, b @ 0..0x80, ref rest @ ..] => (u64::from(a & 0x7f) | u64::from(b) << 7, rest),
+            // The usual scan periods, in one read.
+            [a, b, c @ 0x80..=0xff, d @ 0..0x80, ref rest @ ..] => {
+                let word = u64::from(u32::from_le_bytes([a, b, c, d]));
+                let low = word & 0x7f | word >> 1 & 0x3f80;
+                (low | word >> 2 & 0x1f_c000 | word >> 3 & 0xfe0_0000, rest)
+            }
+            _ => Bytes(self.0).any_unsigned()?,
+        };
+        self.0 = rest;
+        Some(number)
+    }
+
+    #[inline(never)]
+    fn any_unsigned(mut self) -> Option<(u64, &'a [u8])> {
         let mut number = 0;
         for group in 0..10 {
             let byte = self.byte()?;
             number |= u64::from(byte & 0x7f) << (7 * group);
             if byte < 0x80 {
-                return Some(number);
+                return Some((number, self.0));
             }
         }
         None
@@ -107,18 +124,23 @@ impl<'a> Bytes<'a> {
         self.0.split_off(..length)
     }
 
-    /// Reads a sample's changes, which name signals below `signals` in rising order.
+    /// Reads a sample: the time since the item before, and its changes. These name signals in
+    /// rising order, and go into `changes`, which has a place for each signal.
     #[inline(always)]
-    pub fn changes(&mut self, signals: usize, changes: &mut Vec<(usize, f64)>) -> Option<()> {
-        changes.clear();
-        let mut previous = 0;
+    pub fn sample<'c>(
+        &mut self,
+        changes: &'c mut [(usize, f64)],
+    ) -> Option<(i64, &'c [(usize, f64)])> {
+        self.byte().filter(|tag| *tag == SAMPLE)?;
+        let elapsed = self.signed()?;
+        let (mut previous, mut count) = (0, 0);
         loop {
             let key = self.unsigned()?;
             if key == 0 {
-                return Some(());
+                return Some((elapsed, &changes[..count]));
             }
             let number = usize::try_from(key >> 2).ok()?;
-            if number <= previous || number > signals {
+            if number <= previous || number > changes.len() {
                 return None;
             }
             previous = number;
@@ -128,7 +150,8 @@ impl<'a> Bytes<'a> {
                 WHOLE => self.signed()? as f64,
                 _ => f64::from_le_bytes(self.0.split_off(..8)?.try_into().ok()?),
             };
-            changes.push((number - 1, value));
+            changes[count] = (number - 1, value);
+            count += 1;
         }
     }
 

@@ -28,18 +28,13 @@ pub struct Reader {
     signals: Vec<Signal>,
     payload: Vec<u8>,
     position: usize,
+    /// Room for a sample that changes every signal.
     changes: Vec<(usize, f64)>,
     time: i64,
     /// The times of the latest sample, and of the latest event.
     sampled: i64,
     latest: i64,
     outcome: Option<Outcome>,
-}
-
-enum Item {
-    Sample,
-    Event(Event),
-    Unknown,
 }
 
 impl Reader {
@@ -76,6 +71,7 @@ impl Reader {
             Some(start) => (reader.plan, reader.signals) = (Some(start.plan), start.signals),
             None => reader.file = None,
         }
+        reader.changes = vec![(0, 0.0); reader.signals.len()];
         Ok(reader)
     }
 
@@ -90,45 +86,72 @@ impl Reader {
     }
 
     /// The next entry and its time. The times of changes never go back; those of events may.
-    #[inline(always)]
     pub fn read(&mut self) -> Result<Option<(i64, Entry<'_>)>, Error> {
-        match self.sample() {
-            Some(()) => Ok(Some((self.time, Entry::Changes(&self.changes)))),
-            None => self.read_any(),
+        while self.position < self.payload.len() || self.next_data()? {
+            let mut count = None;
+            self.take_samples(|_, changes| {
+                count = Some(changes.len());
+                false
+            });
+            if let Some(count) = count {
+                return Ok(Some((self.time, Entry::Changes(&self.changes[..count]))));
+            }
+            if let Some(event) = self.take_event() {
+                return Ok(Some((self.time, Entry::Event(event))));
+            }
         }
+        Ok(None)
     }
 
-    /// Takes the next item if it is a sample in the present chunk, as nearly all are.
+    /// The next event and its time. The changes before it go to `take`, which is much faster than
+    /// reading them one by one.
+    #[inline]
+    pub fn next_event(
+        &mut self,
+        mut take: impl FnMut(i64, &[(usize, f64)]),
+    ) -> Result<Option<(i64, Event)>, Error> {
+        while self.position < self.payload.len() || self.next_data()? {
+            self.take_samples(|time, changes| {
+                take(time, changes);
+                true
+            });
+            if self.position < self.payload.len()
+                && let Some(event) = self.take_event()
+            {
+                return Ok(Some((self.time, event)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Hands over the samples that come next in the present chunk, while `take` asks for more.
     #[inline(always)]
-    fn sample(&mut self) -> Option<()> {
-        let mut bytes = Bytes(self.payload.get(self.position..)?);
-        bytes.byte().filter(|tag| *tag == item::SAMPLE)?;
-        let time =
-            Some(self.time.wrapping_add(bytes.signed()?)).filter(|time| *time >= self.sampled)?;
-        bytes.changes(self.signals.len(), &mut self.changes)?;
-        self.position = self.payload.len() - bytes.0.len();
-        (self.time, self.sampled) = (time, time);
-        Some(())
-    }
-
-    #[inline(never)]
-    fn read_any(&mut self) -> Result<Option<(i64, Entry<'_>)>, Error> {
-        loop {
-            if self.position == self.payload.len() && !self.next_data()? {
-                return Ok(None);
-            }
-            match self.item() {
-                Some(Item::Sample) => return Ok(Some((self.time, Entry::Changes(&self.changes)))),
-                Some(Item::Event(event)) => return Ok(Some((self.time, Entry::Event(event)))),
-                Some(Item::Unknown) => {}
-                None => (self.file, self.position) = (None, self.payload.len()),
+    fn take_samples(&mut self, mut take: impl FnMut(i64, &[(usize, f64)]) -> bool) {
+        let (mut bytes, room) = (Bytes(&self.payload[self.position..]), &mut self.changes[..]);
+        let (mut unread, mut time, mut sampled) = (bytes.0.len(), self.time, self.sampled);
+        while let Some((elapsed, changes)) = bytes.sample(room)
+            && time.wrapping_add(elapsed) >= sampled
+        {
+            time = time.wrapping_add(elapsed);
+            (unread, sampled) = (bytes.0.len(), time);
+            if !take(time, changes) {
+                break;
             }
         }
+        (self.position, self.time, self.sampled) = (self.payload.len() - unread, time, sampled);
+    }
+
+    /// Takes an item that is no sample. One that makes no sense ends the record.
+    fn take_event(&mut self) -> Option<Event> {
+        self.decode_event().unwrap_or_else(|| {
+            (self.file, self.position) = (None, self.payload.len());
+            None
+        })
     }
 
     /// Reads to the end. Without a stored outcome, the result is an interrupted error.
     pub fn finish(mut self) -> Result<Outcome, Error> {
-        while self.read()?.is_some() {}
+        while self.next_event(|_, _| {})?.is_some() {}
         let cause = match self.plan {
             Some(_) => "interrupted: the record stops before the end of this scenario",
             None => "interrupted: the run stopped before this scenario was recorded",
@@ -166,22 +189,19 @@ impl Reader {
         Ok(false)
     }
 
-    fn item(&mut self) -> Option<Item> {
-        if self.sample().is_some() {
-            return Some(Item::Sample);
-        }
+    /// Gives `Some(None)` for a kind of event that only a later version knows.
+    fn decode_event(&mut self) -> Option<Option<Event>> {
         let mut bytes = Bytes(&self.payload[self.position..]);
         let tag = bytes.byte()?;
         let time = self.time.wrapping_add(bytes.signed()?);
-        let item = match tag {
-            item::FRAME => Item::Event(Event::Frame(bytes.frame()?)),
-            // A later version may add kinds of event.
-            item::EVENT => json::parse(bytes.block()?).map_or(Item::Unknown, Item::Event),
+        let event = match tag {
+            item::FRAME => Some(Event::Frame(bytes.frame()?)),
+            item::EVENT => json::parse(bytes.block()?).ok(),
             _ => return None,
         };
         self.position = self.payload.len() - bytes.0.len();
         self.time = time;
         self.latest = self.latest.max(time);
-        Some(item)
+        Some(event)
     }
 }

@@ -15,7 +15,6 @@ use serde::Serialize;
 use crate::chunk::{self, Chain, Start};
 use crate::{Error, Event, Observer, Outcome, item};
 
-const BLOCK: usize = 8;
 const CHUNK_SIZE: usize = 32 << 10;
 const WRITE_SIZE: usize = 128 << 10;
 const WRITE_INTERVAL: Duration = Duration::from_millis(50);
@@ -74,27 +73,27 @@ impl Recorder {
     ///
     /// # Panics
     /// If there is not one value per signal.
-    #[inline]
     pub fn sample(&mut self, time: i64, values: &[f64]) -> Result<(), Error> {
         assert_eq!(values.len(), self.values.len(), "a sample has one value per signal");
-        if let Some(observer) = &self.observer {
-            observer.sample(time, values);
-            return Ok(());
-        }
+        self.sample_runs(time, values.iter().copied(), std::iter::empty())
+    }
+
+    /// The same, with the values in two runs, one after the other. Any signals beyond them keep
+    /// their values.
+    #[inline]
+    pub fn sample_runs(
+        &mut self,
+        time: i64,
+        first: impl ExactSizeIterator<Item = f64>,
+        second: impl Iterator<Item = f64>,
+    ) -> Result<(), Error> {
         self.reach(time)?;
         let start = self.items.len();
         item::put_sample(&mut self.items, time.wrapping_sub(self.time));
         let empty = self.items.len();
-        // Whole blocks compare in a few vector instructions, and most hold no change. One with an
-        // absent signal always looks changed here, and is sorted out value by value.
-        let (blocks, rest) = values.as_chunks::<BLOCK>();
-        let (old_blocks, old_rest) = self.values.as_chunks_mut::<BLOCK>();
-        for (number, (new, old)) in blocks.iter().zip(old_blocks).enumerate() {
-            if new.iter().zip(&*old).fold(false, |any, (a, b)| any | (a != b)) {
-                put_changes(&mut self.items, number * BLOCK, old, new);
-            }
-        }
-        put_changes(&mut self.items, blocks.len() * BLOCK, old_rest, rest);
+        let (before, after) = self.values.split_at_mut(first.len());
+        put_changes(&mut self.items, 0, before, first);
+        put_changes(&mut self.items, before.len(), after, second);
         if self.items.len() == empty && self.sampled {
             self.items.truncate(start);
         } else {
@@ -188,12 +187,12 @@ impl Recorder {
 }
 
 #[inline(always)]
-fn put_changes(items: &mut Vec<u8>, first: usize, old: &mut [f64], new: &[f64]) {
-    for (signal, (old, &new)) in (first..).zip(old.iter_mut().zip(new)) {
+fn put_changes(items: &mut Vec<u8>, first: usize, old: &mut [f64], new: impl Iterator<Item = f64>) {
+    for (offset, (old, new)) in old.iter_mut().zip(new).enumerate() {
         if old.to_bits() != new.to_bits() {
             let old = std::mem::replace(old, new);
             if old != new && !(old.is_nan() && new.is_nan()) {
-                item::put_change(items, signal, new);
+                item::put_change(items, first + offset, new);
             }
         }
     }

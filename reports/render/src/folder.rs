@@ -17,8 +17,13 @@ const REPORTS: [(&str, Render); 3] =
 /// Writes `results.json`, `junit.xml` and `report.html` from the record in `folder`, and gives the
 /// run's verdict: an error if it was interrupted.
 pub fn write_reports(folder: &Path) -> Result<Verdict, Error> {
+    write_reports_on(folder, 1)
+}
+
+/// The same reports, made on up to so many `threads`.
+pub fn write_reports_on(folder: &Path, threads: usize) -> Result<Verdict, Error> {
     let record = Record::open(folder)?;
-    let summary = Summary::read(&record)?;
+    let summary = Summary::read_on(&record, threads)?;
     crate::campaign::seeds::write_recipes(&summary, folder)?;
     for (name, render) in REPORTS {
         // A report appears whole or not at all, even on a full disk.

@@ -52,7 +52,7 @@ fn status(verdict: Verdict, message: &str) -> TestCaseStatus {
 }
 
 fn case(scenario: &Scenario) -> TestCase {
-    let Scenario { plan, outcome, console } = scenario;
+    let Scenario { plan, outcome, console, .. } = scenario;
     let error = Locale::ENGLISH.error(outcome);
     let deviations = scenario.deviations();
     let first = deviations.first().map(|check| Locale::ENGLISH.observation(check));

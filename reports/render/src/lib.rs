@@ -21,6 +21,7 @@ mod statistics;
 mod summary;
 mod survey;
 mod text;
+mod threads;
 mod workbook;
 
 pub use campaign::{
@@ -29,7 +30,7 @@ pub use campaign::{
 pub use compare::{Comparison, compare};
 pub use error::Error;
 pub use export::{Format, Selection, export, select};
-pub use folder::write_reports;
+pub use folder::{write_reports, write_reports_on};
 pub use log::{Cell, ParquetLog};
 pub use merge::merge;
 pub use workbook::write_workbook;

@@ -3,14 +3,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dryrig_record::{Check, Entry, Event, Header, Outcome, Plan, Record, Verdict};
+use dryrig_record::{Check, Correction, Event, Header, Outcome, Plan, Record, Verdict};
 
-use crate::{Error, text};
+use crate::survey::Survey;
+use crate::{Error, text, threads};
 
 /// How much of each end of a scenario's console is kept, in bytes.
 const CONSOLE_END: usize = 4096;
 /// How many rules that the header does not list are tallied.
 const UNLISTED_RULES: usize = 10_000;
+/// A run of at most so many scenarios is surveyed in this pass, which saves its report another.
+const SURVEYED: usize = 16;
+/// How many scenarios are read side by side before their findings are added up.
+const BATCH: usize = 128;
 
 pub struct Summary<'a> {
     pub record: &'a Record,
@@ -20,15 +25,27 @@ pub struct Summary<'a> {
     pub interrupted: bool,
     /// For each signal of a step or transition that was recorded, whether it was ever active.
     pub reached: BTreeMap<String, bool>,
-    /// By filter and rule.
-    pub corrections: BTreeMap<(String, String), Tally>,
+    pub corrections: Tallies,
+    /// How many threads its reports may use.
+    pub threads: usize,
 }
 
 pub struct Scenario<'a> {
     pub plan: &'a Plan,
     pub outcome: Outcome,
     pub console: String,
+    pub survey: Option<Survey>,
 }
+
+/// One scenario, and what it adds to the whole run.
+struct Reading<'a> {
+    scenario: Scenario<'a>,
+    reached: Vec<(String, bool)>,
+    corrections: Tallies,
+}
+
+/// By filter and rule.
+type Tallies = BTreeMap<(String, String), Tally>;
 
 /// What one rule corrected over the run.
 #[derive(Default)]
@@ -44,6 +61,10 @@ pub struct Tally {
 
 impl<'a> Summary<'a> {
     pub fn read(record: &'a Record) -> Result<Self, Error> {
+        Self::read_on(record, 1)
+    }
+
+    pub fn read_on(record: &'a Record, threads: usize) -> Result<Self, Error> {
         let header = record.header();
         let mut summary = Self {
             record,
@@ -53,6 +74,7 @@ impl<'a> Summary<'a> {
             interrupted: record.header_lost(),
             reached: BTreeMap::new(),
             corrections: BTreeMap::new(),
+            threads,
         };
         let charted: BTreeSet<&str> = (header.charts.iter())
             .flat_map(|chart| {
@@ -60,8 +82,12 @@ impl<'a> Summary<'a> {
                 steps.chain(chart.transitions.iter().map(|transition| transition.signal.as_str()))
             })
             .collect();
-        for plan in header.scenarios() {
-            summary.add(plan, &charted)?;
+        let plans = header.scenarios();
+        let read = |&plan: &&'a Plan| Reading::new(record, plan, &charted, plans.len() <= SURVEYED);
+        for batch in plans.chunks(BATCH) {
+            for reading in threads::map(batch, threads, read) {
+                summary.add(reading?);
+            }
         }
         summary.credit_transient_steps();
         if !summary.interrupted {
@@ -70,47 +96,21 @@ impl<'a> Summary<'a> {
         Ok(summary)
     }
 
-    fn add(&mut self, plan: &'a Plan, charted: &BTreeSet<&str>) -> Result<(), Error> {
-        let mut reader = self.record.scenario(plan.index)?;
-        let mut active = vec![false; reader.signals().len()];
-        let mut console = Console::default();
-        while let Some((time, entry)) = reader.read()? {
-            match entry {
-                Entry::Changes(changes) => {
-                    changes.iter().for_each(|&(signal, value)| active[signal] |= value > 0.0);
-                }
-                Entry::Event(Event::Console(text)) => console.push(time, &text),
-                Entry::Event(Event::Correction(correction)) => {
-                    for rule in correction.rules {
-                        let key = (text::short(&correction.filter), text::short(&rule.name));
-                        let full =
-                            self.corrections.len() >= self.header.rules.len() + UNLISTED_RULES;
-                        if full && !self.corrections.contains_key(&key) {
-                            continue;
-                        }
-                        let tally = self.corrections.entry(key).or_insert_with(|| Tally {
-                            requirement: rule.requirement.as_deref().map(text::line),
-                            first: (time, text::line(&correction.sentence)),
-                            ..Tally::default()
-                        });
-                        tally.count += 1;
-                        tally.duration =
-                            tally.duration.saturating_add(correction.end.saturating_sub(time));
-                        tally.scenarios.insert(self.scenarios.len());
-                    }
-                }
-                Entry::Event(_) => {}
+    fn add(&mut self, Reading { scenario, reached, corrections }: Reading<'a>) {
+        for (signal, active) in reached {
+            *self.reached.entry(signal).or_default() |= active;
+        }
+        for (key, own) in corrections {
+            if has_room(&self.corrections, &key, self.header) {
+                let Tally { requirement, count, duration, first, .. } = own;
+                let new = || Tally { requirement, first, ..Tally::default() };
+                let tally = self.corrections.entry(key).or_insert_with(new);
+                tally.add(count, duration);
+                tally.scenarios.insert(self.scenarios.len());
             }
         }
-        for (signal, active) in reader.signals().iter().zip(active) {
-            if charted.contains(signal.name.as_str()) {
-                *self.reached.entry(signal.name.clone()).or_default() |= active;
-            }
-        }
-        let outcome = reader.finish()?;
-        self.interrupted |= outcome.interrupted;
-        self.scenarios.push(Scenario { plan, outcome, console: console.finish() });
-        Ok(())
+        self.interrupted |= scenario.outcome.interrupted;
+        self.scenarios.push(scenario);
     }
 
     /// A step that is left within a scan is never sampled active, but its transition fires.
@@ -140,6 +140,65 @@ impl<'a> Summary<'a> {
         let mut scenarios: Vec<_> = self.scenarios.iter().collect();
         scenarios.sort_by_key(|scenario| std::cmp::Reverse(scenario.verdict()));
         scenarios
+    }
+}
+
+impl<'a> Reading<'a> {
+    fn new(
+        record: &Record,
+        plan: &'a Plan,
+        charted: &BTreeSet<&str>,
+        surveyed: bool,
+    ) -> Result<Self, Error> {
+        let (mut reader, header) = (record.scenario(plan.index)?, record.header());
+        let (mut console, mut corrections) = (Console::default(), BTreeMap::new());
+        let mut note = |time, event: &Event| match event {
+            Event::Console(text) => console.push(time, text),
+            Event::Correction(correction) => tally(&mut corrections, time, correction, header),
+            _ => {}
+        };
+        let survey = surveyed.then(|| Survey::take(&mut reader, &mut note)).transpose()?;
+        let mut active = match &survey {
+            Some(survey) => survey.measures.iter().map(|measure| measure.max > 0.0).collect(),
+            None => vec![false; reader.signals().len()],
+        };
+        while let Some((time, event)) = reader.next_event(|_, changes| {
+            changes.iter().for_each(|&(signal, value)| active[signal] |= value > 0.0)
+        })? {
+            note(time, &event);
+        }
+        let reached = (reader.signals().iter().zip(active))
+            .filter(|(signal, _)| charted.contains(signal.name.as_str()))
+            .map(|(signal, active)| (signal.name.clone(), active))
+            .collect();
+        let outcome = reader.finish()?;
+        let survey = survey.map(|survey| survey.until(outcome.end.saturating_add(header.period)));
+        let scenario = Scenario { plan, outcome, console: console.finish(), survey };
+        Ok(Self { scenario, reached, corrections })
+    }
+}
+
+fn has_room(tallies: &Tallies, key: &(String, String), header: &Header) -> bool {
+    tallies.len() < header.rules.len() + UNLISTED_RULES || tallies.contains_key(key)
+}
+
+fn tally(tallies: &mut Tallies, time: i64, correction: &Correction, header: &Header) {
+    for rule in &correction.rules {
+        let key = (text::short(&correction.filter), text::short(&rule.name));
+        if has_room(tallies, &key, header) {
+            let new = || Tally {
+                requirement: rule.requirement.as_deref().map(text::line),
+                first: (time, text::line(&correction.sentence)),
+                ..Tally::default()
+            };
+            tallies.entry(key).or_insert_with(new).add(1, correction.end.saturating_sub(time));
+        }
+    }
+}
+
+impl Tally {
+    fn add(&mut self, count: u64, duration: i64) {
+        (self.count, self.duration) = (self.count + count, self.duration.saturating_add(duration));
     }
 }
 

@@ -13,7 +13,7 @@ use crate::locale::Locale;
 use crate::plot::{Axis, Figure, detail};
 use crate::summary::{Scenario, Summary};
 use crate::survey::{Choice, Survey, Timeline};
-use crate::{Error, text};
+use crate::{Error, text, threads};
 
 /// The least and the most bytes that a scenario's plots aim for.
 const SHARE: (usize, usize) = (30_000, 1_200_000);
@@ -23,6 +23,8 @@ const POINT: usize = 50;
 const POINTS: usize = 1000;
 /// The most signals in the plot of a scenario that passed, and of any other.
 const SIGNALS: (usize, usize) = (24, 48);
+/// How many sections are drawn side by side, out of the same remainder of the budget.
+const BATCH: usize = 8;
 
 /// The section, and the indices of the scenarios that it holds.
 pub fn all(summary: &Summary) -> Result<(Markup, BTreeSet<usize>), Error> {
@@ -30,17 +32,26 @@ pub fn all(summary: &Summary) -> Result<(Markup, BTreeSet<usize>), Error> {
     let mut budget = Budget::kilobytes(4600);
     let mut sections = Vec::new();
     let unpassed = summary.scenarios.len() - summary.count(Verdict::Pass);
-    for (done, scenario) in summary.worst_first().into_iter().enumerate() {
+    let scenarios = summary.worst_first();
+    'drawing: for batch in scenarios.chunks(BATCH) {
         // Scenarios that did not pass may take half of what is left, however many passed.
-        let peers = summary.scenarios.len() - done;
-        let peers = if done < unpassed { peers.min(2 * (unpassed - done)) } else { peers };
-        let share = (budget.left() / peers).clamp(SHARE.0, SHARE.1);
-        let mut markup = section(summary, scenario, share)?;
-        if markup.0.len() > budget.left() && share > SHARE.0 {
-            markup = section(summary, scenario, SHARE.0)?;
+        let (done, left) = (sections.len(), budget.left());
+        let share = |scenario: &Scenario| {
+            let peers = match scenario.verdict() {
+                Verdict::Pass => scenarios.len() - done,
+                _ => (scenarios.len() - done).min(2 * (unpassed - done)),
+            };
+            (left / peers).clamp(SHARE.0, SHARE.1)
+        };
+        let draw = |scenario: &&Scenario| section(summary, scenario, share(scenario));
+        for (scenario, markup) in batch.iter().zip(threads::map(batch, summary.threads, draw)) {
+            let mut markup = markup?;
+            if markup.0.len() > budget.left() && share(scenario) > SHARE.0 {
+                markup = section(summary, scenario, SHARE.0)?;
+            }
+            let Some(markup) = budget.admit(markup) else { break 'drawing };
+            sections.push((scenario.plan.index, markup));
         }
-        let Some(markup) = budget.admit(markup) else { break };
-        sections.push((scenario.plan.index, markup));
     }
     // The book's order is for paper; styles put the worst first on screen.
     sections.sort_by_key(|(index, _)| *index);
@@ -58,16 +69,16 @@ pub fn all(summary: &Summary) -> Result<(Markup, BTreeSet<usize>), Error> {
 }
 
 fn section(summary: &Summary, scenario: &Scenario, share: usize) -> Result<Markup, Error> {
-    let Scenario { plan, outcome, console } = scenario;
+    let Scenario { plan, outcome, console, survey } = scenario;
     let l = Locale(summary.header.language);
-    let survey = Survey::read(
-        summary.record,
-        plan.index,
-        outcome.end.saturating_add(summary.header.period),
-    )?;
+    let end = outcome.end.saturating_add(summary.header.period);
+    let survey = match survey {
+        Some(survey) => survey,
+        None => &Survey::read(summary.record, plan.index, end)?,
+    };
     let most = if outcome.verdict == Verdict::Pass { SIGNALS.0 } else { SIGNALS.1 };
-    let choice = Choice::new(summary.header, scenario, &survey, (share / 2500).min(most));
-    let figures = figures(summary, scenario, &survey, &choice, share)?;
+    let choice = Choice::new(summary.header, scenario, survey, (share / 2500).min(most));
+    let figures = figures(summary, scenario, survey, &choice, share)?;
     let deviations = scenario.deviations();
     let diagnostics = deviations.iter().filter(|check| !check.diagnostic.is_empty()).take(5);
     Ok(html! {
@@ -84,11 +95,11 @@ fn section(summary: &Summary, scenario: &Scenario, share: usize) -> Result<Marku
             (tables::checks(l, scenario))
             @for check in diagnostics { pre.diagnostic { (text::clean(&check.diagnostic, 4000)) } }
             @for figure in figures { (figure) }
-            (tables::signals(l, &survey, &choice))
-            (tables::journal(l, &survey))
-            (tables::corrections(l, &survey))
-            (link::windows(l, &survey))
-            (link::traffic(l, &survey)?)
+            (tables::signals(l, survey, &choice))
+            (tables::journal(l, survey))
+            (tables::corrections(l, survey))
+            (link::windows(l, survey))
+            (link::traffic(l, survey)?)
             @if let Some(timing) = outcome.timing { (tables::timing(l, timing)) }
             @if !console.is_empty() { h4 { "Console" } pre { (console) } }
         }

@@ -45,6 +45,22 @@ impl Trace {
     /// The signal has this value from now on.
     #[inline]
     pub fn push(&mut self, time: i64, value: f64) {
+        match self.buckets.last_mut() {
+            // Nearly every change of a busy signal falls within the latest slice.
+            Some(bucket)
+                if bucket.last < time
+                    && time < self.slice_end
+                    && time <= self.axis.to
+                    && !same(value, bucket.exit) =>
+            {
+                (bucket.min, bucket.max) = (bucket.min.min(value), bucket.max.max(value));
+                (bucket.last, bucket.exit, bucket.mixed) = (time, value, true);
+            }
+            _ => self.push_any(time, value),
+        }
+    }
+
+    fn push_any(&mut self, time: i64, value: f64) {
         let previous = self.buckets.last().map(|bucket| (bucket.last, bucket.exit));
         if time > self.axis.to || previous.is_some_and(|(_, exit)| same(exit, value)) {
             return;

@@ -7,7 +7,7 @@ mod timeline;
 
 use std::collections::BTreeMap;
 
-use dryrig_record::{Correction, Entry, Event, Fate, Frame, Record, Signal};
+use dryrig_record::{Correction, Event, Fate, Frame, Reader, Record, Signal};
 
 use crate::statistics::Durations;
 use crate::{Error, text};
@@ -67,7 +67,11 @@ pub struct Traffic {
 impl Survey {
     /// `end` is the instant up to which the last values hold.
     pub fn read(record: &Record, index: usize, end: i64) -> Result<Self, Error> {
-        let mut reader = record.scenario(index)?;
+        Ok(Self::take(&mut record.scenario(index)?, |_, _| {})?.until(end))
+    }
+
+    /// Reads to the end, and shows each event to `watch` as well. [`Self::until`] completes it.
+    pub fn take(reader: &mut Reader, mut watch: impl FnMut(i64, &Event)) -> Result<Self, Error> {
         let signals = reader.signals().to_vec();
         let mut survey = Self {
             measures: vec![Measure::UNSEEN; signals.len()],
@@ -79,14 +83,19 @@ impl Survey {
             journal: Listed { first: Vec::new(), count: 0 },
         };
         let pairs = survey.pair_twins();
-        while let Some((time, entry)) = reader.read()? {
-            match entry {
-                Entry::Changes(changes) => survey.change(time, changes, &pairs),
-                Entry::Event(event) => survey.event(time, event),
-            }
+        while let Some((time, event)) =
+            reader.next_event(|time, changes| survey.change(time, changes, &pairs))?
+        {
+            watch(time, &event);
+            survey.event(time, event);
         }
-        survey.measures.iter_mut().for_each(|measure| measure.hold(end));
         Ok(survey)
+    }
+
+    /// Lets the last values hold up to `end`.
+    pub fn until(mut self, end: i64) -> Self {
+        self.measures.iter_mut().for_each(|measure| measure.hold(end));
+        self
     }
 
     /// Gives each signal the copies, itself or others, that a change of it may set apart.
@@ -105,6 +114,7 @@ impl Survey {
         pairs
     }
 
+    #[inline]
     fn change(&mut self, time: i64, changes: &[(usize, f64)], pairs: &[Vec<usize>]) {
         let counts = self.start.is_some();
         self.start.get_or_insert(time);
@@ -117,10 +127,12 @@ impl Survey {
                 (measure.min, measure.max) = (measure.min.min(value), measure.max.max(value));
             }
         }
-        for &copy in changes.iter().flat_map(|&(signal, _)| &pairs[signal]) {
-            let Measure { twin, last, .. } = self.measures[copy];
-            self.measures[copy].twin =
-                twin.filter(|&twin| self.measures[twin].last.to_bits() == last.to_bits());
+        for &(signal, _) in changes {
+            for &copy in &pairs[signal] {
+                let Measure { twin, last, .. } = self.measures[copy];
+                self.measures[copy].twin =
+                    twin.filter(|&twin| self.measures[twin].last.to_bits() == last.to_bits());
+            }
         }
     }
 

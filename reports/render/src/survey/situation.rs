@@ -43,10 +43,14 @@ impl<'a> Situations<'a> {
     }
 
     /// Ends a scan's changes.
+    #[inline]
     pub fn settle(&mut self, time: i64) {
-        if !std::mem::take(&mut self.changed) {
-            return;
+        if std::mem::take(&mut self.changed) {
+            self.note(time);
         }
+    }
+
+    fn note(&mut self, time: i64) {
         let number = self.numbers.get(&self.key).copied().unwrap_or(self.names.len());
         if number == self.names.len() && number < NAMED {
             let steps = self.active.iter().map(|&step| &self.chart.steps[step].name);

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use dryrig_record::{
-    Check, CheckKind, Corrector, Entry, Event, Fate, Frame, Record, Role, Signal, SignalType,
-    Timeliness, Verdict,
+    Check, CheckKind, Corrector, Event, Fate, Frame, Record, Role, Signal, SignalType, Timeliness,
+    Verdict,
 };
 
 use super::situation::Situations;
@@ -101,11 +101,10 @@ impl<'a> Timeline<'a> {
         if reader.signals() != survey.signals {
             return Err(Error::refused("the record changed while it was being read", "try again"));
         }
-        while let Some((time, entry)) = reader.read()? {
-            match entry {
-                Entry::Changes(changes) => timeline.change(time, changes),
-                Entry::Event(event) => timeline.event(time, event),
-            }
+        while let Some((time, event)) =
+            reader.next_event(|time, changes| timeline.change(time, changes))?
+        {
+            timeline.event(time, event);
         }
         for (spans, open) in timeline.faults.values_mut() {
             open.iter().for_each(|(since, text)| spans.push(*since, axis.to, text));
@@ -132,10 +131,12 @@ impl<'a> Timeline<'a> {
         }
     }
 
+    #[inline]
     fn change(&mut self, time: i64, changes: &[(usize, f64)]) {
         for &(signal, value) in changes {
-            for trace in self.traces[signal].iter_mut().chain(&mut self.details[signal]) {
+            if let Some(trace) = &mut self.traces[signal] {
                 trace.push(time, value);
+                self.details[signal].iter_mut().for_each(|fine| fine.push(time, value));
             }
             if let Some((chart, step)) = self.steps[signal] {
                 self.charts[chart].set(step, value > 0.0);
