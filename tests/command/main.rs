@@ -20,6 +20,7 @@ mod replay;
 mod runs;
 mod sandbox;
 mod seeds;
+mod shortcuts;
 mod slurm;
 mod spreadsheets;
 mod statuses;

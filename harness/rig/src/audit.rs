@@ -16,6 +16,7 @@ use crate::header::book_header;
 use crate::judge::oracle::OracleWatch;
 use crate::plant::Plant;
 use crate::probes::{Events, Probes};
+use crate::read_ahead::read_ahead;
 use crate::replay::{EXPIRIES, column, too_many_expiries};
 use crate::sequencer::Sequencer;
 
@@ -119,11 +120,12 @@ impl Audit {
             }
             let readers = trials.iter().zip(plants).map(|(trial, parts)| Reader::new(trial, parts));
             let mut readers = readers.collect::<Result<Vec<_>, _>>()?;
-            let mut log = open()?;
-            while let Some(row) = log.next_row()? {
-                if !readers.iter_mut().all(|reader| reader.read(row)) {
-                    return Err(too_many_expiries(log.place()).into());
-                }
+            let read = |row: Row<'_>| readers.iter_mut().all(|reader| reader.read(row));
+            if let Some(taken) = read_ahead(open()?, read)? {
+                // The reader was further on, so the row's place has to be found again.
+                let mut log = open()?;
+                (0..=taken).try_for_each(|_| log.next_row().map(drop))?;
+                return Err(too_many_expiries(log.place()).into());
             }
             for (&index, reader) in batch.iter().zip(readers) {
                 report(index, reader.finish()?);

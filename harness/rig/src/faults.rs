@@ -15,6 +15,10 @@ impl Faults {
         self.0.push((wire, fault, draws));
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn repair(&mut self, wire: usize) {
         self.0.retain(|(faulty, ..)| *faulty != wire);
     }

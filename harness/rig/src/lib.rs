@@ -21,6 +21,7 @@ mod plant;
 mod play;
 mod port;
 mod probes;
+mod read_ahead;
 mod real_time;
 mod replay;
 mod runner;

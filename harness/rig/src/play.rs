@@ -6,6 +6,9 @@
 //! 4. Its commands are sent, and those that have arrived are applied.
 //! 5. Hazards and checks are judged, and the scan is recorded.
 //! 6. The plant advances by one period.
+//!
+//! A controller that is known to be idle *rests* while its inputs stay the same: nothing is sent
+//! either way, and the rest of the scan goes on.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -36,6 +39,8 @@ use crate::windows::Windows;
 
 /// The most bytes of a device's stray text that one scenario records.
 const CONSOLE: usize = 1 << 20;
+/// While the controller rests, the bench is tested for idleness once in so many scans.
+const IDLE_PROBE: u64 = 8;
 
 /// What a scenario is played with, besides its own files.
 #[derive(Clone, Copy)]
@@ -78,6 +83,8 @@ pub(crate) struct Play<'a> {
     /// Whether the scenario has faulted a signal or touched the link.
     disturbed: bool,
     console: usize,
+    /// Before this instant, the same inputs would get the same answer and leave no other trace.
+    rests_until: Nanos,
     /// The number of the present scan, and of those that are complete.
     scan: u64,
     completed: u64,
@@ -124,6 +131,7 @@ impl<'a> Play<'a> {
                 .collect(),
             disturbed: false,
             console: 0,
+            rests_until: 0,
             scan: 0,
             completed: 0,
             trial,
@@ -161,14 +169,25 @@ impl<'a> Play<'a> {
             let mut clock = Clock::at(now);
             port.pace(now);
             self.act(port, &mut clock)?;
-            if !self.exchange(port, &mut clock)? {
-                return Ok(());
+            self.plant.sense(&mut clock)?;
+            let rests = now < self.rests_until && self.uplink.is_unchanged(&self.plant);
+            if !rests {
+                let was_quiet = self.is_quiet();
+                if !self.exchange(port, &mut clock)? {
+                    return Ok(());
+                }
+                self.rests_until = port
+                    .idle_until()
+                    .filter(|_| was_quiet)
+                    .map_or(0, |wake| self.end_of_rest(wake));
             }
             self.judge(port, &mut clock)?;
             if self.sequencer.is_over() && !self.is_undecided(now) {
                 return Ok(());
             }
-            let idle = idleness.observe(port.idle_until(), self.plant.memory());
+            let probes = !rests || self.scan.is_multiple_of(IDLE_PROBE);
+            let idle = idleness
+                .observe(if probes { port.idle_until() } else { None }, self.plant.memory());
             let next =
                 idle.map_or(self.scan + 1, |controller| self.next_busy_scan(controller, &clock));
             self.plant.advance(now, self.terms.period)?;
@@ -218,6 +237,7 @@ impl<'a> Play<'a> {
         let StepKind::Act(action) = &step.kind else { return Ok(()) };
         let (now, plant) = (clock.now(), &mut self.plant);
         self.events.push((now, Event::Action(step.text.clone())));
+        self.rests_until = 0;
         self.disturbed |= matches!(action, Action::Link(_) | Action::Fault(..));
         match *action {
             Action::Set(slot, value) => self.stimuli.set(slot, plant.value(value, clock), plant),
@@ -271,11 +291,10 @@ impl<'a> Play<'a> {
         self.events.push((now, Event::Fault { signal, text: fault.to_string() }));
     }
 
-    /// Goes round the loop once. Tells whether the controller's commands could be applied.
-    #[inline]
+    /// Goes from the sensors to the commands. Tells whether those could be applied.
+    #[inline(never)]
     fn exchange(&mut self, port: &mut impl Port, clock: &mut Clock) -> Result<bool, Breakdown> {
         let (now, period) = (clock.now(), self.terms.period);
-        self.plant.sense(clock)?;
         self.uplink.read(&self.plant, clock);
         let drift = self.link.clock();
         let channel = match &mut self.bus {
@@ -392,13 +411,23 @@ impl<'a> Play<'a> {
         }
     }
 
+    /// Whether frames would only be handed over, with nothing to show for it.
+    fn is_quiet(&self) -> bool {
+        let empty = self.uplink.is_empty() && self.downlink.is_empty();
+        self.terms.skip_idle && self.link.is_perfect() && empty && !self.plant.reads_link()
+    }
+
+    /// Until when a controller that is idle until its own `wake` need not be asked again.
+    fn end_of_rest(&self, wake: Nanos) -> Nanos {
+        let sound = self.uplink.faults.is_empty() && self.downlink.faults.is_empty();
+        let direct = self.filter.is_none() && self.guard.is_none() && self.bus.is_none();
+        if self.is_quiet() && sound && direct { self.link.bench_time(wake) } else { 0 }
+    }
+
     /// The first scan that may differ from this idle one; the controller's next deadline is given.
     fn next_busy_scan(&mut self, controller: Nanos, clock: &Clock) -> u64 {
-        let quiet = self.link.is_perfect() && self.uplink.is_empty() && self.downlink.is_empty();
         let wake = clock.wake().min(self.link.bench_time(controller));
-        if !(self.terms.skip_idle && quiet && !self.plant.reads_link() && self.plant.at_rest())
-            || wake == Nanos::MAX
-        {
+        if !(self.is_quiet() && self.plant.at_rest()) || wake == Nanos::MAX {
             return self.scan + 1;
         }
         let next = ((wake / self.terms.period) as u64).max(self.scan + 1);

@@ -16,7 +16,8 @@ pub(crate) struct Probes {
     slots: Vec<Slot>,
     /// The statuses that the device reports unasked, by their place in its answer.
     unasked: Vec<usize>,
-    values: Vec<f64>,
+    /// Their values, from an answer until the next sample.
+    fresh: Vec<f64>,
 }
 
 fn describe(signal: &trial::Signal) -> Signal {
@@ -75,22 +76,21 @@ impl Probes {
         Ok(Self {
             sink: Sink::Record(Box::new(run.scenario(index, &described)?)),
             slots: signals.iter().map(|signal| signal.slot).collect(),
+            fresh: vec![0.0; unasked.len()],
             unasked,
-            values: vec![0.0; described.len()],
         })
     }
 
     /// Probes that look at no signal, for a scenario that is not recorded.
     pub fn blind(sink: Sink) -> Self {
-        Self { sink, slots: Vec::new(), unasked: Vec::new(), values: Vec::new() }
+        Self { sink, slots: Vec::new(), unasked: Vec::new(), fresh: Vec::new() }
     }
 
     /// Takes the statuses that no recipe reads from an answer.
     #[inline]
     pub fn note_statuses(&mut self, statuses: &[f64]) {
-        for (value, &at) in self.values[self.slots.len()..].iter_mut().zip(&self.unasked) {
-            *value = statuses[at];
-        }
+        self.fresh.clear();
+        self.fresh.extend(self.unasked.iter().map(|&at| statuses[at]));
     }
 
     /// Records the scan at `now`, and takes its `events`.
@@ -101,10 +101,9 @@ impl Probes {
         memory: &[f64],
         events: &mut Events,
     ) -> Result<(), Breakdown> {
-        for (value, &slot) in self.values.iter_mut().zip(&self.slots) {
-            *value = memory[slot as usize];
-        }
-        self.sink.sample(now, &self.values)?;
+        let values = self.slots.iter().map(|&slot| memory[slot as usize]);
+        self.sink.sample(now, values, self.fresh.iter().copied())?;
+        self.fresh.clear();
         if events.is_empty() { Ok(()) } else { self.write(events) }
     }
 

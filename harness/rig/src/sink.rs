@@ -20,9 +20,14 @@ pub(crate) enum Sink {
 
 impl Sink {
     #[inline]
-    pub fn sample(&mut self, now: Nanos, values: &[f64]) -> Result<(), Breakdown> {
+    pub fn sample(
+        &mut self,
+        now: Nanos,
+        first: impl ExactSizeIterator<Item = f64>,
+        second: impl Iterator<Item = f64>,
+    ) -> Result<(), Breakdown> {
         match self {
-            Self::Record(recorder) => recorder.sample(now, values)?,
+            Self::Record(recorder) => recorder.sample_runs(now, first, second)?,
             Self::Void { scans, .. } => *scans = scans.checked_sub(1).ok_or(Breakdown::Endless)?,
         }
         Ok(())

@@ -113,6 +113,13 @@ impl Uplink {
         &mut self.image
     }
 
+    /// Whether the sensors read just what the controller holds.
+    #[inline]
+    pub fn is_unchanged(&self, plant: &Plant) -> bool {
+        let mut inputs = self.slots.iter().zip(&self.seen);
+        inputs.all(|(&(truth, _), seen)| plant.get(truth).to_bits() == seen.to_bits())
+    }
+
     /// The event inputs that are present at the plant.
     fn present_events(&self, plant: &Plant) -> impl Iterator<Item = usize> {
         self.events.iter().copied().filter(|&event| plant.get(self.slots[event].0) != 0.0)

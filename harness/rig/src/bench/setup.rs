@@ -14,6 +14,9 @@ use super::settings::Written;
 use super::{Bench, FilterFile, Target, load};
 use crate::judge::fault::is_fault_status;
 
+/// The fewest cases that are worth a thread to check.
+const SHARE: usize = 32;
+
 /// A bench and one of its targets.
 #[derive(Debug)]
 pub struct Setup {
@@ -77,15 +80,34 @@ impl Setup {
             };
             setup.check_wiring(&trial, findings);
         }
-        let statuses = |case| {
-            setup
-                .setting()
-                .trial(case, findings)
-                .map(|trial| setup.statuses_of(&trial))
-                .unwrap_or_default()
-        };
-        setup.statuses = setup.cases().iter().map(statuses).collect();
+        setup.statuses = setup.check_cases(findings);
         (!findings.has(Severity::Error)).then_some(setup)
+    }
+
+    /// Compiles every case, a large book's on all processors, and gives the statuses of each.
+    fn check_cases(&self, findings: &mut Findings) -> Vec<Vec<String>> {
+        let check = |cases: &[Case], findings: &mut Findings| -> Vec<_> {
+            let trials = cases.iter().map(|case| self.setting().trial(case, findings));
+            trials.map(|trial| trial.map_or(Vec::new(), |trial| self.statuses_of(&trial))).collect()
+        };
+        let processors = std::thread::available_parallelism().map_or(1, usize::from);
+        let mut shares = self.cases().chunks(self.cases().len().div_ceil(processors).max(SHARE));
+        let own = shares.next().unwrap_or_default();
+        std::thread::scope(|scope| {
+            let apart = |cases| {
+                let mut found = Findings::default();
+                scope.spawn(move || (check(cases, &mut found), found))
+            };
+            let others: Vec<_> = shares.map(apart).collect();
+            let mut statuses = check(own, findings);
+            for other in others {
+                let (more, found) =
+                    other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+                statuses.extend(more);
+                findings.extend(found.iter().cloned());
+            }
+            statuses
+        })
     }
 
     /// Every run that the book holds, in order.

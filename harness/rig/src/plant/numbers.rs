@@ -118,8 +118,15 @@ impl Numbers {
     }
 
     /// Makes sure that nothing worked out since the last call depends on a broken number.
-    #[inline]
+    #[inline(always)]
     pub fn check(&mut self, memory: &mut [f64], now: Nanos) -> Result<(), Breakdown> {
+        let sound = self.watched.iter().all(|&slot| !memory[slot as usize].is_nan())
+            && self.finite.iter().all(|&slot| memory[slot as usize].is_finite());
+        if sound { Ok(()) } else { self.investigate(memory, now) }
+    }
+
+    #[cold]
+    fn investigate(&mut self, memory: &mut [f64], now: Nanos) -> Result<(), Breakdown> {
         if self.watched.iter().any(|&slot| memory[slot as usize].is_nan()) {
             self.trace(memory, now)?;
         }
