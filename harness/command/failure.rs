@@ -10,6 +10,10 @@ use dryrig_record::Verdict;
 
 use crate::terminal::complain;
 
+/// What a full disk says, which is the bench's fault and not an argument's.
+const NO_ROOM: [ErrorKind; 3] =
+    [ErrorKind::StorageFull, ErrorKind::QuotaExceeded, ErrorKind::FileTooLarge];
+
 /// An exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Status(u8);
@@ -110,7 +114,7 @@ impl From<dryrig_record::Error> for Failure {
             NotARun(_) => "name the folder that `dryrig run` wrote",
             Newer { .. } => "upgrade Dryrig",
             Invalid { .. } => "run the bench again",
-            Io { source, .. } if source.kind() == ErrorKind::StorageFull => {
+            Io { source, .. } if NO_ROOM.contains(&source.kind()) => {
                 return Self::bench(error);
             }
             Io { .. } => "check the path and its permissions",

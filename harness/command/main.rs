@@ -3,11 +3,13 @@
 mod campaign;
 mod check;
 mod compare;
+mod completions;
 mod consistency;
 mod export;
 mod failure;
 mod folder;
 mod generate;
+mod help;
 mod import;
 mod init;
 mod judge;
@@ -32,13 +34,13 @@ mod watch;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use failure::{Failure, Status};
 
 /// Runs an acceptance book against a controller, in closed loop with a simulated plant.
 #[derive(Parser)]
-#[command(version, after_help = include_str!("help.txt"))]
+#[command(version)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -64,6 +66,7 @@ enum Command {
     Probe(probe::Arguments),
     /// Lists the serial ports, with their USB identity
     Ports,
+    Completions(completions::Arguments),
     /// Runs the firmware stub on the standard streams
     #[command(hide = true)]
     Stub,
@@ -73,7 +76,9 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let result = match Arguments::parse().command {
+    let matches = help::with_examples(Arguments::command()).get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let result = match arguments.command {
         Command::Init(arguments) => init::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Run(arguments) => run::run(&arguments),
@@ -91,6 +96,7 @@ fn main() -> ExitCode {
         Command::Import(arguments) => import::run(&arguments),
         Command::Probe(arguments) => probe::run(&arguments),
         Command::Ports => ports::run(),
+        Command::Completions(arguments) => completions::run(&arguments),
         Command::Stub => dryrig_ports::serve_stub().map(|()| Status::PASS).map_err(Failure::bench),
         Command::FmuHost => return dryrig_plant::serve_fmu(),
     };

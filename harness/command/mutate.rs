@@ -19,7 +19,7 @@ pub struct Arguments {
     #[command(flatten)]
     playing: Playing,
     /// Exit with status 1 if the book notices a smaller share of the mutants, such as 90%
-    #[arg(long, value_name = "P%", value_parser = percentage)]
+    #[arg(long, value_name = "PERCENT", value_parser = percentage)]
     min_score: Option<f64>,
     #[command(flatten)]
     destination: Destination,

@@ -23,7 +23,7 @@ pub struct Subject {
     #[arg(long, value_name = "NAME")]
     pub target: Option<String>,
     /// A serial port or HOST:PORT to use instead of the target's own
-    #[arg(long, value_name = "P")]
+    #[arg(long, value_name = "PORT")]
     pub port: Option<String>,
     /// A recipe to use instead of the bench's own book; it may be repeated
     #[arg(long, value_name = "FILE")]

@@ -28,7 +28,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", conflicts_with = "target")]
     plant: Option<PathBuf>,
     /// For a file: the scan period [default: 10ms]
-    #[arg(long, value_name = "D", value_parser = period, conflicts_with = "target")]
+    #[arg(long, value_name = "DURATION", value_parser = period, conflicts_with = "target")]
     scan: Option<i64>,
     /// The most scans to try
     #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET)]

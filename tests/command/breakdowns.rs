@@ -10,7 +10,7 @@ use crate::sandbox::{Ran, Sandbox};
 
 const ENDLESS: &str = "scenario long \"Never ends\"\nexpect not open for 300d\nend\nscenario last \"Never starts\"\nexpect gc\nend";
 
-fn eventually(what: &str, mut condition: impl FnMut() -> bool) {
+pub fn eventually(what: &str, mut condition: impl FnMut() -> bool) {
     let start = Instant::now();
     while !condition() {
         assert!(start.elapsed() < Duration::from_secs(120), "{what}");

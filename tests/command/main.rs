@@ -2,11 +2,13 @@
 
 mod breakdowns;
 mod controllers;
+mod durability;
 mod errors;
 mod examples;
 mod fieldbus;
 mod filters;
 mod gate;
+mod limits;
 mod links;
 mod live;
 mod logs;
@@ -25,4 +27,5 @@ mod slurm;
 mod spreadsheets;
 mod statuses;
 mod steps;
+mod usage;
 mod watch;

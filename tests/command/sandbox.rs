@@ -87,6 +87,15 @@ impl Sandbox {
         self.command(arguments).output().unwrap().into()
     }
 
+    /// As [`Self::dryrig`], from a shell that first runs `prelude`.
+    #[cfg(target_os = "linux")]
+    pub fn dryrig_after(&self, prelude: &str, arguments: &str) -> Ran {
+        let script = format!("set -e; {prelude}; exec \"$0\" {arguments}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_dryrig")]).current_dir(self.0.path());
+        shell.output().unwrap().into()
+    }
+
     /// Runs the bench into the folder `out`.
     pub fn run(&self, arguments: &str) -> Ran {
         self.dryrig(&format!("run . --out out --overwrite {arguments}"))

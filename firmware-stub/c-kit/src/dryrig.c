@@ -154,10 +154,14 @@ static void set_value(uint8_t type, void *value, const uint8_t *from) {
     }
 }
 
-static size_t inputs_size(void) {
-    size_t size = 0;
-    EACH_SIGNAL(signal) if (signal->role == ROLE_INPUT) size += size_of(signal->type);
-    return size;
+/* Whether what follows the first `at` bytes of a body is exactly one value for each input. */
+static bool fits(const uint8_t *body, size_t size, size_t at) {
+    EACH_SIGNAL(signal) {
+        if (signal->role != ROLE_INPUT) continue;
+        if (at >= size || (signal->type <= DRYRIG_EVENT && body[at] > 1)) return false;
+        at += size_of(signal->type);
+    }
+    return at == size;
 }
 
 static void latch(const uint8_t *values) {
@@ -192,10 +196,14 @@ static void scan(void) {
     }
 }
 
+/* Times come from the wire, and a signed overflow would be undefined. */
+static int64_t after(int64_t time, uint64_t delay) { return (int64_t)((uint64_t)time + delay); }
+
 static void scan_if_due(void) {
+    uint64_t period = (uint64_t)kit.period, late = (uint64_t)kit.now - (uint64_t)kit.due;
     if (kit.mode != FREE || kit.now < kit.due) return;
     /* Scans that were missed are not made up for. */
-    kit.due = kit.now + kit.period - (kit.now - kit.due) % kit.period;
+    kit.due = after(kit.now, period - late % period);
     scan();
 }
 
@@ -234,7 +242,7 @@ static const char *on_describe(writer *out, const uint8_t *body, size_t size) {
 static const char *on_reset(writer *out, const uint8_t *body, size_t size) {
     static const uint8_t zero[8] = {0};
     unsigned events = 0;
-    if (size != 20 + inputs_size() || (int64_t)get64(body + 8) < 0) return MALFORMED;
+    if (!fits(body, size, 20) || (int64_t)get64(body + 8) < 0) return MALFORMED;
     kit.period = (int64_t)get64(body + 8);
     EACH_SIGNAL(signal) {
         events += is_reported_event(signal);
@@ -308,7 +316,7 @@ static void on_frame(size_t size) {
     if (kind & REPLY) return;
     if (kind == IMAGE) {
         /* One that cannot be used leaves a gap, which stops the scan after it. */
-        if (!next || size != 16 + inputs_size()) return;
+        if (!next || !fits(body, size, 16)) return;
         latch(body + 16);
         kit.arrived = get32(body);
         kit.sequence = sequence;
@@ -337,7 +345,7 @@ void dryrig_begin(const dryrig_config *config) {
 void dryrig_poll(uint32_t micros) {
     int byte;
     if (!kit.config) return;
-    if (kit.mode == FREE) kit.now += (int64_t)(uint32_t)(micros - kit.micros) * 1000;
+    if (kit.mode == FREE) kit.now = after(kit.now, (uint64_t)(uint32_t)(micros - kit.micros) * 1000);
     kit.micros = micros;
     scan_if_due();
     while ((byte = kit.config->read()) > 0) {

@@ -21,6 +21,12 @@ pub(crate) enum Breakdown {
     Record(#[from] dryrig_record::Error),
     #[error("the scenario went on far longer than it does without the defect, and was cut short")]
     Endless,
+    #[error("the scenario goes on for more than 150 years; shorten its waits")]
+    Ancient,
+    #[error(
+        "more than {0} frames are on their way at once; shorten the link's delay, or lengthen `scan`"
+    )]
+    Congested(usize),
     #[error("the run was stopped before this scenario ended")]
     Stopped,
 }
@@ -47,6 +53,7 @@ impl Breakdown {
                 !matches!(error.kind, PortErrorKind::Rebooted | PortErrorKind::Protocol)
             }
             Self::Plant(_) | Self::Model(_) | Self::Unjudgeable(_) | Self::Endless => false,
+            Self::Ancient | Self::Congested(_) => false,
             Self::Files(_) | Self::Record(_) | Self::Stopped => true,
         }
     }

@@ -22,7 +22,7 @@ pub(crate) struct Downlink {
     /// The slots of `commands.received`, `.produced` and `.acknowledged`.
     facts: [Slot; 3],
     pub faults: Faults,
-    transit: Transit,
+    pub transit: Transit,
     /// The commands that have arrived.
     arrived: Vec<f64>,
     /// The same, as the plant receives them.

@@ -37,6 +37,8 @@ use crate::traffic::Traffic;
 use crate::uplink::Uplink;
 use crate::windows::Windows;
 
+/// 150 years, to which any wait can still be added without overflow.
+const LAST_INSTANT: Nanos = 150 * 365 * 86_400 * 1_000_000_000;
 /// The most bytes of a device's stray text that one scenario records.
 const CONSOLE: usize = 1 << 20;
 /// While the controller rests, the bench is tested for idleness once in so many scans.
@@ -166,6 +168,7 @@ impl<'a> Play<'a> {
                 return Err(Breakdown::Stopped);
             }
             let now = self.now();
+            self.check_limits(now)?;
             let mut clock = Clock::at(now);
             port.pace(now);
             self.act(port, &mut clock)?;
@@ -198,6 +201,15 @@ impl<'a> Play<'a> {
     #[inline]
     fn now(&self) -> Nanos {
         self.scan as Nanos * self.terms.period
+    }
+
+    #[inline]
+    fn check_limits(&self, now: Nanos) -> Result<(), Breakdown> {
+        if now > LAST_INSTANT {
+            return Err(Breakdown::Ancient);
+        }
+        self.uplink.transit.check_room()?;
+        self.downlink.transit.check_room()
     }
 
     /// Makes a dry scan of the initial state, which gives the controller its initial image.

@@ -9,7 +9,12 @@ use dryrig_link::{Channel, Fate, Loss};
 use dryrig_ports::Image;
 use dryrig_record::{self as record, Direction, Event};
 
+use crate::breakdown::Breakdown;
 use crate::probes::Events;
+
+/// The most frames that may be on their way, and the most bytes that they may hold.
+const FRAMES: usize = 500_000;
+const BYTES: usize = 256 << 20;
 
 /// The bytes of the wire protocol's `IMAGE` or `ANSWER` that carries `wires`. It counts no status
 /// and takes numbers as doubles, so that a frame has the same fate on every target.
@@ -46,6 +51,8 @@ pub(crate) struct Transit {
     direction: Direction,
     /// How long a frame is on a line.
     bytes: usize,
+    /// How many frames may wait.
+    room: usize,
     waiting: BinaryHeap<Reverse<Envelope>>,
     buffers: Vec<Vec<f64>>,
     free: Vec<usize>,
@@ -58,6 +65,7 @@ impl Transit {
         Self {
             direction,
             bytes: frame_bytes(direction, wires),
+            room: FRAMES.min(BYTES / (size_of::<f64>() * wires.len()).max(1)),
             waiting: BinaryHeap::new(),
             buffers: Vec::new(),
             free: Vec::new(),
@@ -68,6 +76,12 @@ impl Transit {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.waiting.is_empty()
+    }
+
+    /// Fails if too many frames wait. Losing some instead would be blamed on the controller.
+    #[inline]
+    pub fn check_room(&self) -> Result<(), Breakdown> {
+        if self.waiting.len() > self.room { Err(Breakdown::Congested(self.room)) } else { Ok(()) }
     }
 
     /// Sends `frame`, the one of scan `scan`, to meet whatever fate `channel` gives it, and hands

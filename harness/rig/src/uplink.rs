@@ -46,7 +46,7 @@ pub(crate) struct Uplink {
     late_events: Vec<usize>,
     pub faults: Faults,
     image: Vec<f64>,
-    transit: Transit,
+    pub transit: Transit,
     handed: Vec<Handed>,
     /// The values of `handed`, one image after the other.
     handed_values: Vec<f64>,

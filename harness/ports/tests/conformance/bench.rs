@@ -9,7 +9,8 @@ use dryrig_ports::{Connection, Controller, Options, PortError, Wiring};
 
 use crate::mirror;
 
-pub const PEER: &str = env!("CARGO_BIN_EXE_dryrig-test-peer");
+use crate::peer::peer;
+
 pub const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 pub const MIRROR_SKETCH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/conformance/mirror.c");
 
@@ -40,11 +41,11 @@ impl Device {
     pub fn command(self) -> Vec<String> {
         static C_KIT: OnceLock<String> = OnceLock::new();
         match self {
-            Self::Stub => vec![PEER.into(), "stub".into()],
-            Self::RustKit => vec![PEER.into(), "kit".into()],
+            Self::Stub => vec![peer().into(), "stub".into()],
+            Self::RustKit => vec![peer().into(), "kit".into()],
             Self::CKit => vec![C_KIT.get_or_init(|| build_mirror("mirror", "")).clone()],
-            Self::SummedLine => vec![PEER.into(), "line".into(), "summed".into()],
-            _ => vec![PEER.into(), self.protocol().into()],
+            Self::SummedLine => vec![peer().into(), "line".into(), "summed".into()],
+            _ => vec![peer().into(), self.protocol().into()],
         }
     }
 
@@ -85,7 +86,7 @@ pub fn connect(
 ) -> Result<Box<dyn Controller>, PortError> {
     let connection: Connection = toml::from_str(keys).unwrap();
     assert_eq!(connection.validate(program.is_some()), []);
-    let options = Options { base: Path::new(""), binary: Path::new(PEER), program };
+    let options = Options { base: Path::new(""), binary: Path::new(peer()), program };
     dryrig_ports::connect(&connection, &options, wiring)
 }
 

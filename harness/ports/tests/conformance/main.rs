@@ -11,6 +11,7 @@ mod emulators;
 mod faults;
 mod manual;
 mod mirror;
+mod peer;
 mod processes;
 mod saboteur;
 mod scans;

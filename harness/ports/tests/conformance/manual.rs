@@ -62,6 +62,29 @@ fn the_c_kit_follows_the_example_after_any_garbage() {
     assert_eq!(gate.wait_with_output().unwrap().stdout, example("< "));
 }
 
+#[rstest]
+#[case::boolean("gate-boolean", 0, 0xff, message::REFUSAL)]
+#[case::overflow("gate-overflow", i64::MAX, 1, message::DONE)]
+fn the_c_kit_stands_a_strange_reset(
+    #[case] name: &str,
+    #[case] time_and_period: i64,
+    #[case] input: u8,
+    #[case] reply: u8,
+) {
+    let traps = "-fsanitize=undefined -fsanitize-undefined-trap-on-error";
+    let gate = build("c-kit/extras/build-host.sh", name, None, traps);
+    let mut gate = Command::new(gate).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let reset = [&time_and_period.to_le_bytes().repeat(2)[..], &[0; 4], &[input; 3]].concat();
+    for (sequence, kind, body) in [(0, message::HELLO, vec![1]), (1, message::RESET, reset)] {
+        let (mut bytes, header) = ([0; 64], Header { kind, nonce: 1, sequence });
+        let length = frame::write(&mut bytes, header, |w| w.put(&body)).unwrap();
+        gate.stdin.as_ref().unwrap().write_all(&bytes[..length]).unwrap();
+    }
+    let mut replies = gate.wait_with_output().unwrap().stdout;
+    let last = replies.rsplit_mut(|&byte| byte == 0).nth(1).and_then(frame::read);
+    assert_eq!(last.map(|(header, _)| header.kind), Some(reply));
+}
+
 /// Serves one Boolean output, but gives `body` as its reply of this `kind`.
 fn serve_with_defect(listener: &TcpListener, defect: u8, body: &[u8]) {
     let mut socket = listener.accept().unwrap().0;

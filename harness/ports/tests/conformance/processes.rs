@@ -14,8 +14,9 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use rstest::rstest;
 
-use crate::bench::{Device, PEER, failure};
+use crate::bench::{Device, failure};
 use crate::mirror::{self, Scenario};
+use crate::peer::peer;
 use crate::saboteur::{Fault, Saboteur, Transport, pty};
 
 fn open(keys: &str) -> Stream {
@@ -50,7 +51,7 @@ fn a_killed_stub_is_a_lost_port() {
     let folder = tempfile::tempdir().unwrap();
     let (binary, id) = (folder.path().join("dryrig"), folder.path().join("id"));
     // Written by another process: a descriptor open here while a test forks would make it busy.
-    let script = format!("#!/bin/sh\necho $$ > {id:?}; exec {PEER:?} stub");
+    let script = format!("#!/bin/sh\necho $$ > {id:?}; exec {:?} stub", peer());
     let mut writer = Command::new("sh");
     writer.args(["-c", "printf %s \"$0\" > \"$1\"", &script]).arg(&binary).status().unwrap();
     fs::set_permissions(&binary, fs::Permissions::from_mode(0o755)).unwrap();
@@ -69,7 +70,7 @@ fn no_descendant_outlives_the_harness(#[values(true, false)] killed: bool) {
     let folder = tempfile::tempdir().unwrap();
     let id = folder.path().join("id");
     let script = format!("trap '' TERM; sleep 60 & echo $! > {id:?}; wait");
-    let mut harness = Command::new(PEER);
+    let mut harness = Command::new(peer());
     let mut harness =
         harness.args(["harness", "sh", "-c", &script]).stdin(Stdio::piped()).spawn().unwrap();
     let grandchild = id_in(&id);

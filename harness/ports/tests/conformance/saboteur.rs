@@ -13,7 +13,8 @@ use nix::fcntl::{FcntlArg, OFlag, fcntl};
 use nix::poll::{PollFd, PollFlags, poll};
 use nix::pty::{grantpt, posix_openpt, ptsname_r, unlockpt};
 
-use crate::bench::{Device, PEER};
+use crate::bench::Device;
+use crate::peer::peer;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Transport {
@@ -73,7 +74,7 @@ impl Saboteur {
             let address = listener.local_addr().unwrap().to_string();
             let keys = match transport {
                 Transport::Tcp => format!("address = {address:?}"),
-                _ => format!("command = {:?}", [PEER, "relay", &address]),
+                _ => format!("command = {:?}", [peer(), "relay", &address]),
             };
             (keys, thread::spawn(move || listen(&listener, &command, &state)))
         };

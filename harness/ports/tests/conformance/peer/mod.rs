@@ -1,15 +1,45 @@
 //! The other process in the conformance suite: the stub, the mirror in each protocol, a relay
 //! between the standard streams and a socket, or a harness that waits to be killed.
+//!
+//! It is this test program under another name. A program of its own would make
+//! `cargo install --git` ask which one to install.
 
 mod foreign;
 
 use std::io::{self, Read, Write};
 use std::net::TcpStream;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use dryrig_ports::Connection;
 use dryrig_ports::stream::Stream;
 use dryrig_wire::{Kit, Logic, Signal, Type};
+
+/// The path that starts the peer.
+pub fn peer() -> &'static str {
+    static PATH: OnceLock<String> = OnceLock::new();
+    PATH.get_or_init(|| {
+        let tests = std::env::current_exe().unwrap();
+        let link = tests.with_extension("peer");
+        let made = std::os::unix::fs::symlink(tests.file_name().unwrap(), &link);
+        assert!(link.exists(), "{made:?}");
+        link.into_os_string().into_string().unwrap()
+    })
+}
+
+#[allow(unsafe_code)]
+#[used]
+// SAFETY: the loader calls each function of this section before `main`, and so before the test
+// runner prints anything. This one needs nothing that `main` sets up.
+#[unsafe(link_section = ".init_array")]
+static BEFORE_MAIN: extern "C" fn() = serve_if_asked;
+
+extern "C" fn serve_if_asked() {
+    if std::env::args().next().is_some_and(|name| name.ends_with(".peer")) {
+        let failed = serve().inspect_err(|error| eprintln!("{error}")).is_err();
+        std::process::exit(failed.into());
+    }
+}
 
 /// The same controller as `mirror.rs` and `mirror.c`.
 #[derive(Default)]
@@ -58,7 +88,7 @@ fn copy(mut from: impl Read, mut to: impl Write) -> ! {
     std::process::exit(0)
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn serve() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments[0].as_str() {
         "stub" => dryrig_ports::serve_stub()?,
