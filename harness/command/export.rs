@@ -22,9 +22,9 @@ pub struct Arguments {
     /// The point of a sweep: a number from 1, or values such as start=150 [default: the first]
     #[arg(long)]
     point: Option<String>,
-    /// The format
-    #[arg(long, value_enum, default_value_t = Kind::Csv)]
-    format: Kind,
+    /// The format [default: the one that `--out` ends in, or else csv]
+    #[arg(long, value_enum)]
+    format: Option<Kind>,
     /// The file to write [default for text: the standard output]
     #[arg(long, value_name = "FILE", required_if_eq_any = [("format", "parquet"), ("format", "xlsx")])]
     out: Option<PathBuf>,
@@ -44,7 +44,8 @@ enum Kind {
 
 pub fn run(arguments: &Arguments) -> Ended {
     let record = Record::open(&arguments.run)?;
-    let format = match arguments.format {
+    let named = || Kind::from_str(arguments.out.as_ref()?.extension()?.to_str()?, true).ok();
+    let format = match arguments.format.or_else(named).unwrap_or(Kind::Csv) {
         Kind::Csv => Format::Csv,
         Kind::Vcd => Format::Vcd,
         Kind::Parquet => Format::Parquet,

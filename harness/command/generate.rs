@@ -19,7 +19,7 @@ pub struct Arguments {
     /// A .filter file
     file: PathBuf,
     /// The language
-    #[arg(long, value_enum)]
+    #[arg(long, value_enum, value_name = "LANGUAGE")]
     to: Language,
     /// The file to write [default: the standard output]
     #[arg(long, value_name = "FILE")]

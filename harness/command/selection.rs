@@ -19,7 +19,7 @@ pub static STOP: AtomicBool = AtomicBool::new(false);
 pub struct Subject {
     /// A folder that holds bench.toml
     pub bench: PathBuf,
-    /// The controller to judge [default: the bench's first]
+    /// Which controller [default: the bench's first]
     #[arg(long, value_name = "NAME")]
     pub target: Option<String>,
     /// A serial port or HOST:PORT to use instead of the target's own
@@ -37,7 +37,11 @@ impl Subject {
             let bench = Bench::load_with_book(&self.bench, &self.recipe, findings)?;
             let mut target = bench.target(self.target.as_deref(), findings)?;
             if let Some(port) = &self.port {
-                target.connection.override_port(port);
+                // A bench's own paths start from its folder, but an argument's from here.
+                let path = std::path::absolute(port).ok().filter(|_| port.starts_with('.'));
+                target
+                    .connection
+                    .override_port(path.as_deref().and_then(|path| path.to_str()).unwrap_or(port));
             }
             Setup::new(bench, target, findings)
         })
@@ -76,11 +80,15 @@ pub struct Playing {
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub seed: u64,
     /// How many scenarios to run at once [default: one per processor]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = jobs)]
     pub jobs: Option<NonZeroUsize>,
     /// Run every scan, even those that change nothing; the results are the same
     #[arg(long)]
     pub no_skip: bool,
+}
+
+fn jobs(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "give a whole number, 1 or more")
 }
 
 impl Playing {

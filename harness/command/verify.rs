@@ -59,6 +59,11 @@ pub fn run(arguments: &Arguments) -> Ended {
             let (model, plant) = loaded(|findings| compile(arguments, kind, findings))?;
             let verification = explore::verify(&model, plant.as_ref(), *budget)?;
             say(printable(&verification.to_string()));
+            if kind == FileKind::Filter && plant.is_none() {
+                say(
+                    "No plant was given, so this says nothing of hazards: verify the bench, or add `--plant`.",
+                );
+            }
             write_logs(&verification, path, out)?;
             Ok(conclude(&verification).into())
         }

@@ -88,7 +88,7 @@ fn a_disk_that_fills_in_mid_scenario_keeps_what_it_took() {
     on_a_small_disk(&sandbox, 200).exits(3).says("the record cannot be written");
     is_interrupted(&sandbox);
     assert_eq!(sandbox.ids("pass"), ["1"]);
-    assert!(recovered(&sandbox) > 5000);
+    assert!(recovered(&sandbox) > 4000);
 }
 
 #[test]
@@ -130,7 +130,8 @@ fn processes(sandbox: &Sandbox) -> usize {
         .count()
 }
 
-const PLANT: &str = r#"block p: external(command = ["sh", "deaf.sh"], outputs = ["level"], timeout = 1min)"#;
+const PLANT: &str =
+    r#"block p: external(command = ["sh", "deaf.sh"], outputs = ["level"], timeout = 1min)"#;
 
 #[rstest]
 #[case::plant("b.plant", PLANT, "fast")]

@@ -28,6 +28,7 @@ fn decided(sandbox: &Sandbox, rows: &str) -> i32 {
 
 #[rstest]
 #[case::a_wide_window_passes("set bp1 = true; expect open within 30s", 0)]
+#[case::what_stays_true_passes("set bp1 = true; expect not close", 0)]
 #[case::a_plain_miss_fails("expect open within 100ms", 1)]
 #[case::a_lasting_breach_fails("never open; set bp1 = true; wait 2s", 1)]
 fn a_clear_result_stands(#[case] steps: &str, #[case] status: i32) {
@@ -49,6 +50,16 @@ fn a_window_finer_than_the_bench_is_inconclusive(#[case] steps: &str) {
         .map(|_| sandbox.run("--target real --only R"))
         .inspect(|ran| assert_ne!(ran.status, 0));
     runs.find(|ran| ran.status == 4).unwrap().says("too close to tell");
+}
+
+#[rstest]
+#[case("set bp1 = true; expect not open")]
+#[case("set bp1 = true; expect not open within 1s")]
+#[case("whenever bp1 expect not open within 1s; wait 100ms; set bp1 = true; wait 2s")]
+fn an_answer_from_before_the_stimulus_earns_no_pass(#[case] steps: &str) {
+    let sandbox = gate(steps);
+    sandbox.run("--target fast --only R").exits(1);
+    assert_ne!(sandbox.run("--target real --only R").status, 0);
 }
 
 fn runs_the_gate(target: &str, sandbox: &Sandbox) {

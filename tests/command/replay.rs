@@ -48,6 +48,16 @@ fn a_chart_leaves_a_step(#[case] evolve: &str, #[case] in_the_next: &str) {
 }
 
 #[test]
+fn chained_timers_expire_between_rows() {
+    let timers = "input a: bool\nblock t: ton(in = a, pt = 1s)\nblock u: ton(in = t.q, pt = 1s)";
+    let sandbox = Sandbox::new();
+    sandbox.write("m.control", format!("{timers}\noutput late = u.q\noutput first = rise(t.q)"));
+    sandbox.write("m.csv", "time,a\n0,1\n2,1\n3,1\n");
+    let result = sandbox.dryrig("replay m.control --input m.csv").exits(0).stdout;
+    assert_eq!(result, "time,late,first,fault\n0,0,0,\n2,1,1,\n3,1,0,\n");
+}
+
+#[test]
 fn a_missing_column_prints_no_result() {
     let sandbox = Sandbox::example("gate");
     sandbox.write("log.csv", "bp1,go\n0,0\n");

@@ -181,6 +181,8 @@ fn a_csv_book_declares_its_requirements_and_names_its_cells() {
 #[rstest]
 #[case("Number,Condtions,Actions,Expected\n1,,,expect y", "no column `Conditions`")]
 #[case("Number,Conditions,Actions,Expected,Expected\n1,,,expect y,", "two columns")]
+#[case("Number,Conditions,Actions,Expected\n1,,,expect y,expect a", "has no heading")]
+#[case("Number,Conditions,Actions,Expected,Expected 2\n1,,,expect y,expect a", "is not read")]
 #[case("time,y\n0,1", "no table of scenarios")]
 fn wrong_headings_are_refused(#[case] book: &str, #[case] message: &str) {
     bench("b.csv").write("b.csv", book).dryrig("check b.csv").exits(2).says(message);

@@ -190,3 +190,42 @@ fn a_recipes_own_unstable_chart_is_an_error() {
     let chart = "chart g(evolve = stable)\ninitial s1\ns1 -> s2 when a\ns2 -> s1 when a\ns2 -> s3 when b\nend";
     sandbox.append("b.recipe", chart).run("").exits(3).says("the recipe reports `unstable");
 }
+
+#[rstest]
+#[case::unasked("wait 1s; expect not y", 1)]
+#[case::denied_earlier("expect not controller.fault; wait 1s", 1)]
+#[case::after_a_link_step_that_disturbs_nothing("link both perfect; wait 1s; expect not y", 1)]
+#[case::wanted("expect controller.fault.watchdog within 1s", 0)]
+#[case::wanted_among_others("expect controller.fault.watchdog and not y within 1s", 0)]
+#[case::another_kind_wanted("wait 1s; expect not y or controller.fault.unstable", 1)]
+#[case::provoked("link sensors outage for 2s; wait 1s; expect not y", 0)]
+fn a_controllers_fault_needs_a_reason(#[case] steps: &str, #[case] status: i32) {
+    let net = "input a: bool\noutput y = false\nnet n\ninitial p1\nwatchdog w = 100ms\np1 -> p2 when true do start w\np2 -> p1 when a do stop w\nend";
+    bench(steps).write("b.control", net).run("").exits(status);
+}
+
+#[test]
+fn a_command_that_is_still_on_the_link_can_cause_a_hazard() {
+    let sandbox = bench("link commands delay 50ms; set a = true; expect controller.y within 1s");
+    sandbox.append("b.plant", "hazard driven = y").run("").exits(1).says("occurred at 150 ms");
+}
+
+#[rstest]
+#[case::at_the_start("pulse bp1 for 100ms", true)]
+#[case::with_a_restart("wait 1s; restart controller; pulse bp1 for 100ms", true)]
+#[case::a_scan_later("wait 10ms; pulse bp1 for 100ms", false)]
+#[case::whose_edge_nothing_reads("pulse car for 100ms", false)]
+fn a_pulse_that_is_no_edge_earns_a_warning(#[case] steps: &str, #[case] warns: bool) {
+    let sandbox = Sandbox::example("gate");
+    let steps = steps.replace("; ", "\n");
+    sandbox.append("gate.recipe", &format!("scenario P \"t\"\n{steps}\nexpect gc\nend"));
+    assert_eq!(sandbox.run("--target fast --only P").exits(0).stderr.contains("no edge"), warns);
+}
+
+#[rstest]
+#[case("never y and b; wait 1s; set a = true", true)]
+#[case("never y and b; set a = true; wait 1s", false)]
+#[case("expect not y; set a = true", false)]
+fn a_last_stimulus_under_a_rule_earns_a_warning(#[case] steps: &str, #[case] warns: bool) {
+    assert_eq!(bench(steps).run("").exits(0).stderr.contains("before its rules can see"), warns);
+}

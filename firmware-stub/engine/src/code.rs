@@ -172,6 +172,6 @@ fn since(start: Nanos, clock: &mut Clock) -> f64 {
     if !clock.reached(start) {
         return 0.0;
     }
-    clock.keep_awake();
+    clock.follow_time();
     seconds(clock.now().saturating_sub(start))
 }

@@ -59,12 +59,20 @@ pub struct Clock {
     now: Nanos,
     deadline: Nanos,
     awake: bool,
+    follows_time: bool,
+    /// Whether another scan follows at this same instant.
+    open: bool,
 }
 
 impl Clock {
     /// A clock for one scan at `now`.
     pub fn at(now: Nanos) -> Self {
-        Self { now, deadline: Nanos::MAX, awake: false }
+        Self { now, deadline: Nanos::MAX, awake: false, follows_time: false, open: false }
+    }
+
+    /// A clock for a scan at `now` that another will follow at the same instant.
+    pub fn within(now: Nanos) -> Self {
+        Self { open: true, ..Self::at(now) }
     }
 
     /// The instant of this scan.
@@ -82,7 +90,24 @@ impl Clock {
         deadline <= self.now
     }
 
-    /// Notes that a result follows time itself, so that no scan may be left out.
+    /// As [`Self::reached`], for a limit that includes its last instant to the very end.
+    #[inline]
+    pub fn closed(&mut self, limit: Nanos) -> bool {
+        self.reached(limit) && !(self.open && limit == self.now)
+    }
+
+    /// Notes that a value changes with time alone, as an age does, so that no scan may be left out.
+    #[inline]
+    pub fn follow_time(&mut self) {
+        (self.awake, self.follows_time) = (true, true);
+    }
+
+    /// Whether [`Self::follow_time`] was called.
+    pub fn follows_time(&self) -> bool {
+        self.follows_time
+    }
+
+    /// Notes that the next scan may not be left out.
     #[inline]
     pub fn keep_awake(&mut self) {
         self.awake = true;

@@ -9,8 +9,8 @@ import sys
 import time
 from pathlib import Path
 
-from pysat.card import ITotalizer  # type: ignore[import-untyped]
-from pysat.solvers import Minisat22  # type: ignore[import-untyped]
+from pysat.card import ITotalizer
+from pysat.solvers import Minisat22
 
 job = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
 sensors, width = len(job["filter"]["context"]), len(job["filter"]["outputs"])
@@ -39,7 +39,9 @@ bounds = [[-more] for more in counter.rhs] + [[]]
 
 def nearest(values: list[bool]) -> list[int]:
     """The outputs, as literals, for a context followed by a request."""
-    assumed = [name if value else -name for name, value in zip(given, values, strict=True)]
+    assumed = [
+        name if value else -name for name, value in zip(given, values, strict=True)
+    ]
     for bound in bounds:
         if solver.solve(assumptions=assumed + bound):
             model: list[int] = solver.get_model()

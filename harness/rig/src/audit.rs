@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use dryrig_engine::{Clock, Nanos, Slot, Type};
+use dryrig_engine::{Clock, Nanos, Slot, Type, reserved};
 use dryrig_input::{Column, Diagnostic, Log, Row, Severity};
 use dryrig_language::trial::Trial;
 use dryrig_language::{Book, Case, FileKind, Findings, Setting, Sources};
@@ -22,6 +22,11 @@ use crate::sequencer::Sequencer;
 
 /// How many scenarios share one reading of the log. Each holds a file open.
 const AT_ONCE: usize = 64;
+const UNTIMED: &str = "The log has no time column, so its rows were taken to be 10 ms apart.";
+/// Between two rows, a value that follows time is judged every 10 ms, or every thousandth of the
+/// time since the row if that is more.
+const SAMPLE: Nanos = 10_000_000;
+const FINENESS: Nanos = 1000;
 
 /// A book that declares its signals with `input`, checked and ready to judge logs.
 #[derive(Debug)]
@@ -120,15 +125,17 @@ impl Audit {
             }
             let readers = trials.iter().zip(plants).map(|(trial, parts)| Reader::new(trial, parts));
             let mut readers = readers.collect::<Result<Vec<_>, _>>()?;
-            let read = |row: Row<'_>| readers.iter_mut().all(|reader| reader.read(row));
-            if let Some(taken) = read_ahead(open()?, read)? {
+            let read = |row: Row<'_>, next| readers.iter_mut().all(|reader| reader.read(row, next));
+            let log = open()?;
+            let warnings = Vec::from_iter((!log.has_time()).then(|| UNTIMED.to_owned()));
+            if let Some(taken) = read_ahead(log, read)? {
                 // The reader was further on, so the row's place has to be found again.
                 let mut log = open()?;
                 (0..=taken).try_for_each(|_| log.next_row().map(drop))?;
                 return Err(too_many_expiries(log.place()).into());
             }
             for (&index, reader) in batch.iter().zip(readers) {
-                report(index, reader.finish()?);
+                report(index, reader.finish(&warnings)?);
             }
         }
         Ok(())
@@ -146,6 +153,8 @@ struct Reader<'t> {
     events: Events,
     now: Nanos,
     deadline: Nanos,
+    /// Whether the last scan left a value that changes with time alone.
+    follows_time: bool,
     scans: u64,
     breakdown: Option<Breakdown>,
 }
@@ -166,36 +175,54 @@ impl<'t> Reader<'t> {
             events: Vec::new(),
             now: 0,
             deadline: Nanos::MAX,
+            follows_time: false,
             scans: 0,
             oracles: OracleWatch::all(&trial.oracles)?,
             breakdown: None,
         })
     }
 
-    /// Takes in one row. False if too many timers expire before it.
+    /// Takes in one row, whose successor is at `next`. False if too many timers expire before it.
     #[inline]
-    fn read(&mut self, row: Row<'_>) -> bool {
-        let mut expiries = 0..EXPIRIES;
-        while self.deadline < row.time && self.breakdown.is_none() {
-            if expiries.next().is_none() {
-                return false;
-            }
-            self.event_inputs.iter().for_each(|&slot| self.memory.set(slot, 0.0));
-            self.breakdown = self.scan(self.deadline).err();
+    fn read(&mut self, row: Row<'_>, next: Option<Nanos>) -> bool {
+        if (self.deadline < row.time || self.follows_time) && !self.pass_time(row.time) {
+            return false;
         }
         if self.breakdown.is_none() {
+            self.memory.set(reserved::RECEIVED, 1.0);
             self.inputs
                 .iter()
                 .zip(row.values)
                 .for_each(|(&slot, &value)| self.memory.set(slot, value));
-            self.breakdown = self.scan(row.time).err();
+            let clock = if next == Some(row.time) { Clock::within } else { Clock::at };
+            self.breakdown = self.scan(clock(row.time)).err();
         }
         true
     }
 
+    /// Judges the instants that matter before the row at `until`. False if they are too many.
+    fn pass_time(&mut self, until: Nanos) -> bool {
+        let last_row = self.now;
+        self.memory.set(reserved::RECEIVED, 0.0);
+        self.event_inputs.iter().for_each(|&slot| self.memory.set(slot, 0.0));
+        for _ in 0..=EXPIRIES {
+            let stride = SAMPLE.max((self.now - last_row) / FINENESS);
+            let sample = self.now.saturating_add(stride).min(until - 1);
+            let instant = match self.follows_time && sample > self.now {
+                true => self.deadline.min(sample),
+                false => self.deadline,
+            };
+            if instant >= until || self.breakdown.is_some() {
+                return true;
+            }
+            self.breakdown = self.scan(Clock::at(instant)).err();
+        }
+        false
+    }
+
     #[inline]
-    fn scan(&mut self, now: Nanos) -> Result<(), Breakdown> {
-        let mut clock = Clock::at(now);
+    fn scan(&mut self, mut clock: Clock) -> Result<(), Breakdown> {
+        let now = clock.now();
         self.memory.save_previous(&mut clock);
         for oracle in &mut self.oracles {
             oracle.observe(&mut self.memory, &mut clock, now, 0);
@@ -205,10 +232,11 @@ impl<'t> Reader<'t> {
         self.sequencer.judge(&mut self.memory, &mut clock, 0);
         self.memory.check_recipe(now)?;
         (self.now, self.deadline, self.scans) = (now, clock.deadline(), self.scans + 1);
+        self.follows_time = clock.follows_time();
         self.probes.sample(now, self.memory.memory(), &mut self.events)
     }
 
-    fn finish(mut self) -> Result<Outcome, Breakdown> {
+    fn finish(mut self, warnings: &[String]) -> Result<Outcome, Breakdown> {
         let unfinished = !self.sequencer.is_over();
         let (end, complete) = (self.now, self.breakdown.is_none());
         let mut checks = self.sequencer.finish(end, complete);
@@ -222,6 +250,7 @@ impl<'t> Reader<'t> {
             );
         }
         (outcome.end, outcome.scans) = (self.now, self.scans);
+        outcome.warnings.extend_from_slice(warnings);
         self.probes.finish(&mut self.events, &outcome)?;
         Ok(outcome)
     }

@@ -122,6 +122,11 @@ impl Downlink {
         self.transit.is_empty()
     }
 
+    /// When the last command on its way that would change something arrives.
+    pub fn last_change(&self) -> Option<Nanos> {
+        self.transit.last_change(&self.arrived)
+    }
+
     pub fn close(&mut self, events: &mut Events) {
         self.transit.close(events);
     }

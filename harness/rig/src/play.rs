@@ -10,20 +10,22 @@
 //! A controller that is known to be idle *rests* while its inputs stay the same: nothing is sent
 //! either way, and the rest of the scan goes on.
 
+mod act;
+mod exchange;
+
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use dryrig_engine::{Clock, Nanos, Slot};
-use dryrig_language::trial::{Action, End, Step, StepKind, Trial};
-use dryrig_link::{Link, Stream};
-use dryrig_plant::ActiveFault;
-use dryrig_ports::{Answer, Description};
+use dryrig_language::trial::{Step, Trial};
+use dryrig_link::Link;
+use dryrig_ports::Description;
 use dryrig_record::{Event, Outcome};
 
 use crate::breakdown::Breakdown;
 use crate::downlink::Downlink;
 use crate::idle::Idleness;
 use crate::judge::fault::{FaultWatch, is_fault_status};
-use crate::judge::filter::{FilterWatch, Guard, Moment};
+use crate::judge::filter::{FilterWatch, Guard};
 use crate::judge::hazard::HazardWatch;
 use crate::judge::oracle::OracleWatch;
 use crate::operator::Desk;
@@ -72,6 +74,8 @@ pub(crate) struct Play<'a> {
     pub oracles: Vec<OracleWatch<'a>>,
     /// When the last step ended.
     over: Option<Nanos>,
+    /// When the commands that were on their way then have all arrived, if they can cause a hazard.
+    drained: Nanos,
     pub filter: Option<FilterWatch<'a>>,
     pub guard: Option<Guard<'a>>,
     /// A step from outside the book, to take before the first. It excuses nothing.
@@ -82,7 +86,7 @@ pub(crate) struct Play<'a> {
     events: Events,
     /// Where each status that the recipe can read is, in an answer and in memory.
     statuses: Vec<(usize, Slot)>,
-    /// Whether the scenario has faulted a signal or touched the link.
+    /// Whether the scenario has faulted a signal or disturbed the link.
     disturbed: bool,
     console: usize,
     /// Before this instant, the same inputs would get the same answer and leave no other trace.
@@ -119,9 +123,10 @@ impl<'a> Play<'a> {
             stimuli: Stimuli::default(),
             sequencer: Sequencer::new(&trial.steps),
             hazards: trial.hazards.iter().cloned().map(HazardWatch::new).collect(),
-            faults: FaultWatch::new(&derived),
+            faults: FaultWatch::new(&derived, &trial.steps, plant.code()),
             oracles: Vec::new(),
             over: None,
+            drained: 0,
             filter: None,
             guard: None,
             hand: None,
@@ -148,10 +153,14 @@ impl<'a> Play<'a> {
         self.sequencer.desk = desk;
     }
 
-    /// Whether a tolerated hazard, or a difference from a reference, has still to be seen out.
+    /// Whether a command, a tolerated hazard or a difference from a reference has to be seen out.
     fn is_undecided(&mut self, now: Nanos) -> bool {
+        if self.over.is_none() && !self.hazards.is_empty() {
+            self.drained = self.downlink.last_change().unwrap_or(0);
+        }
         let over = *self.over.get_or_insert(now);
-        self.hazards.iter().any(HazardWatch::is_undecided)
+        now < self.drained
+            || self.hazards.iter().any(HazardWatch::is_undecided)
             || self.oracles.iter().any(|oracle| oracle.is_undecided(over))
     }
 
@@ -220,171 +229,6 @@ impl<'a> Play<'a> {
         self.bus.iter_mut().for_each(|bus| bus.prime(&mut self.plant));
         self.plant.watch(&mut clock);
         Ok(port.reset(0, self.uplink.held())?)
-    }
-
-    #[inline]
-    fn act(&mut self, port: &mut impl Port, clock: &mut Clock) -> Result<(), Breakdown> {
-        self.stimuli.advance(&mut self.plant, clock);
-        while let Some(step) = self.sequencer.next_action(clock) {
-            self.perform(step, port, clock)?;
-            clock.keep_awake();
-        }
-        while let Some(step) =
-            self.hand.as_mut().and_then(|hand| hand.next_action(clock.now(), &mut self.plant))
-        {
-            self.perform(&step, port, clock)?;
-        }
-        if self.scan == 0 {
-            self.plant.rewind();
-        }
-        Ok(())
-    }
-
-    fn perform(
-        &mut self,
-        step: &Step,
-        port: &mut impl Port,
-        clock: &mut Clock,
-    ) -> Result<(), Breakdown> {
-        let StepKind::Act(action) = &step.kind else { return Ok(()) };
-        let (now, plant) = (clock.now(), &mut self.plant);
-        self.events.push((now, Event::Action(step.text.clone())));
-        self.rests_until = 0;
-        self.disturbed |= matches!(action, Action::Link(_) | Action::Fault(..));
-        match *action {
-            Action::Set(slot, value) => self.stimuli.set(slot, plant.value(value, clock), plant),
-            Action::Pulse(slot, length) => self.stimuli.pulse(slot, length, plant, clock),
-            Action::Ramp(slot, to, length) => {
-                self.stimuli.ramp(slot, plant.value(to, clock), length, plant, clock)
-            }
-            Action::Hold(slot, value, holder) => {
-                self.stimuli.hold((slot, holder), plant.value(value, clock), plant)
-            }
-            Action::Release(holder) => self.stimuli.release(holder, plant),
-            Action::Link(ref changes) => {
-                changes.iter().for_each(|change| self.link.apply(now, change))
-            }
-            Action::Fault(end, fault, ty) => self.set_fault(end, Some((fault, ty)), now),
-            Action::Repair(end) => self.set_fault(end, None, now),
-            Action::Restart => {
-                self.oracles.iter_mut().for_each(OracleWatch::restart);
-                port.reset(self.link.stub_time(now), self.uplink.held())?;
-                self.filter.iter_mut().for_each(FilterWatch::restart);
-            }
-        }
-        Ok(())
-    }
-
-    fn set_fault(
-        &mut self,
-        end: End,
-        fault: Option<(dryrig_plant::Fault, dryrig_plant::Type)>,
-        now: Nanos,
-    ) {
-        let (index, wire, last, faults) = match end {
-            End::Input(index) => {
-                let wire = &self.trial.inputs[index];
-                (index, wire, self.plant.get(wire.plant), &mut self.uplink.faults)
-            }
-            End::Actuator(index) => (
-                index,
-                &self.trial.actuators[index],
-                self.downlink.arrived(index),
-                &mut self.downlink.faults,
-            ),
-        };
-        let signal = wire.name.clone();
-        let Some((fault, ty)) = fault else {
-            faults.repair(index);
-            return self.events.push((now, Event::Repair { signal }));
-        };
-        let draws = Stream::new(self.terms.seed, self.terms.key, &format!("fault {signal} {now}"));
-        faults.start(index, ActiveFault::new(fault, ty, now, last), draws);
-        self.events.push((now, Event::Fault { signal, text: fault.to_string() }));
-    }
-
-    /// Goes from the sensors to the commands. Tells whether those could be applied.
-    #[inline(never)]
-    fn exchange(&mut self, port: &mut impl Port, clock: &mut Clock) -> Result<bool, Breakdown> {
-        let (now, period) = (clock.now(), self.terms.period);
-        self.uplink.read(&self.plant, clock);
-        let drift = self.link.clock();
-        let channel = match &mut self.bus {
-            Some(bus) => bus.receive(now, &self.plant, self.uplink.image(), &mut self.link.sensors),
-            None => &mut self.link.sensors,
-        };
-        self.uplink.send(
-            (self.scan, now, period),
-            self.downlink.newest,
-            (channel, drift),
-            port,
-            &mut self.events,
-        )?;
-        let stub_time = self.link.stub_time(now);
-        let moment = Moment { device: stub_time, doubt: port.doubt() };
-        let answer = port.scan(stub_time)?;
-        if let Some(index) =
-            answer.and_then(|answer| answer.applied.iter().position(|value| !value.is_finite()))
-        {
-            self.faults.fail(
-                now,
-                format!("sent no finite number for `{}`", self.trial.actuators[index].name),
-            );
-            return Ok(false);
-        }
-        if !self.uplink.latch(answer.map(|answer| answer.latched)) {
-            self.faults.fail(now, "accepted an image whose checksum was wrong".to_owned());
-        }
-        let sent = answer.map(|answer| &answer.applied[..]);
-        let (sent, channel) = match &mut self.bus {
-            Some(bus) => bus.command(sent, &mut self.link.commands),
-            None => (sent, &mut self.link.commands),
-        };
-        let commands = sent.map(|values| (values, self.uplink.newest()));
-        self.downlink.send((self.scan, now), commands, channel, &mut self.events);
-        let commanded = match &mut self.guard {
-            Some(guard) => {
-                guard.apply(&mut self.downlink, &mut self.plant, clock, &mut self.events)?
-            }
-            None => self.downlink.apply(&mut self.plant, clock)?,
-        };
-        if commanded {
-            self.uplink.note_late_events(&self.plant);
-        }
-        self.uplink.show(period, &mut self.plant);
-        self.downlink.show(period, &mut self.plant);
-        if let Some(bus) = &mut self.bus {
-            bus.run((clock, period), &mut self.plant, &mut self.link, &mut self.events);
-        }
-        if let Some(answer) = answer {
-            if let Some(filter) = &mut self.filter {
-                filter.observe(
-                    (answer, moment),
-                    &mut self.uplink,
-                    &mut self.plant,
-                    clock,
-                    &mut self.events,
-                );
-                self.faults.filter_at_fault = filter.is_at_fault();
-            }
-            self.show(answer, now);
-        }
-        Ok(true)
-    }
-
-    /// Shows the recipe what the controller sent and reported.
-    #[inline]
-    fn show(&mut self, answer: &Answer, now: Nanos) {
-        let wires = self.trial.actuators.iter().zip(&self.trial.requests);
-        for ((wire, &request), (&applied, &requested)) in
-            wires.zip(answer.applied.iter().zip(&answer.requested))
-        {
-            self.plant.set(wire.controller, applied);
-            self.plant.set(request, requested);
-        }
-        self.statuses.iter().for_each(|&(at, slot)| self.plant.set(slot, answer.statuses[at]));
-        self.probes.note_statuses(&answer.statuses);
-        self.faults.observe(&answer.fault, now, self.disturbed, &mut self.plant, &mut self.events);
     }
 
     #[inline]

@@ -12,22 +12,26 @@ const WAITING: usize = 8;
 struct Batch {
     times: Vec<Nanos>,
     values: Vec<f64>,
+    /// The time of the next batch's first row.
+    next: Option<Nanos>,
 }
 
-/// Hands the rows of `log` to `take` in order. If it refuses one, gives how many it took.
+/// Hands the rows of `log` to `take` in order, each with the next one's time. If it refuses one,
+/// gives how many it took.
 pub(crate) fn read_ahead(
     log: Log,
-    mut take: impl FnMut(Row<'_>) -> bool,
+    mut take: impl FnMut(Row<'_>, Option<Nanos>) -> bool,
 ) -> Result<Option<u64>, Diagnostic> {
     std::thread::scope(|scope| {
         let (sender, batches) = bounded(WAITING);
         scope.spawn(move || fill(log, &sender));
         let mut taken = 0;
         for batch in batches {
-            let Batch { times, values } = batch?;
+            let Batch { times, values, next } = batch?;
             let width = values.len() / times.len().max(1);
             for (row, &time) in times.iter().enumerate() {
-                if !take(Row { time, values: &values[row * width..][..width] }) {
+                let next = times.get(row + 1).copied().or(next);
+                if !take(Row { time, values: &values[row * width..][..width] }, next) {
                     return Ok(Some(taken));
                 }
                 taken += 1;
@@ -41,17 +45,18 @@ pub(crate) fn read_ahead(
 fn fill(mut log: Log, sender: &Sender<Result<Batch, Diagnostic>>) {
     let mut batch = Batch::default();
     let mistake = loop {
-        match log.next_row() {
-            Ok(Some(row)) => {
-                batch.times.push(row.time);
-                batch.values.extend_from_slice(row.values);
-            }
+        let row = match log.next_row() {
+            Ok(Some(row)) => row,
             end => break end.err(),
+        };
+        if batch.times.len() + batch.values.len() >= BATCH {
+            batch.next = Some(row.time);
+            if sender.send(Ok(std::mem::take(&mut batch))).is_err() {
+                return;
+            }
         }
-        let full = batch.times.len() + batch.values.len() >= BATCH;
-        if full && sender.send(Ok(std::mem::take(&mut batch))).is_err() {
-            return;
-        }
+        batch.times.push(row.time);
+        batch.values.extend_from_slice(row.values);
     };
     [Ok(batch)].into_iter().chain(mistake.map(Err)).for_each(|last| drop(sender.send(last)));
 }

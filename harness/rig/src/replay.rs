@@ -1,8 +1,9 @@
 //! Feeding a log to a controller or a filter, one row a scan.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 
-use dryrig_engine::{Machine, Nanos, Type};
+use dryrig_engine::{Machine, Nanos, Slot, Type};
 use dryrig_input::{Column, ColumnKind, Diagnostic, Log, Place};
 use dryrig_language::Model;
 use dryrig_language::diagram::{Evolution, situation};
@@ -57,17 +58,18 @@ pub fn replay(
     headings.extend((!model.diagrams.is_empty()).then_some("situation"));
     headings.extend((!program.filters.is_empty()).then_some("violated"));
     headings.push("fault");
-    // A chart that searches for stability reacts to a timer as it does to an input.
-    let reacts = !model.diagrams.is_empty()
-        && model.diagrams.iter().all(|diagram| diagram.evolution == Evolution::Stable);
+    let reacts = reacts_to_timers(model);
+    let events: Vec<_> = program.outputs.iter().filter(|output| output.ty == Type::Event).collect();
     let mut headings = Some(headings);
     while let Some(row) = log.next_row()? {
-        let (mut faults, mut expiries) = (Vec::new(), 0..EXPIRIES);
+        let (mut faults, mut between, mut expiries) = (Vec::new(), BTreeSet::new(), 0..EXPIRIES);
         while reacts && machine.deadline() < row.time {
             if expiries.next().is_none() {
                 return Err(too_many_expiries(log.place()).into());
             }
             machine.scan(machine.deadline());
+            let present = events.iter().map(|event| event.slot);
+            between.extend(present.filter(|&slot| machine.get(slot) != 0.0));
             note_fault(&machine, &mut faults);
         }
         row.values.iter().enumerate().for_each(|(index, &value)| machine.set_input(index, value));
@@ -78,9 +80,19 @@ pub fn replay(
             .take()
             .map_or(Ok(()), |headings| out.write_record(headings))
             .map_err(output_error)?;
-        out.write_record(cells(model, &machine, row.time, &faults)).map_err(output_error)?;
+        out.write_record(cells(model, &machine, row.time, &between, &faults))
+            .map_err(output_error)?;
     }
     Ok(out.flush()?)
+}
+
+/// Whether a timer that expires between two rows makes a scan of its own. A chart that searches
+/// for stability reacts to it as to an input, and so do blocks; all that counts scans does not.
+fn reacts_to_timers(model: &Model) -> bool {
+    match &model.diagrams[..] {
+        [] => !model.counts_scans && model.program.filters.is_empty(),
+        diagrams => diagrams.iter().all(|diagram| diagram.evolution == Evolution::Stable),
+    }
 }
 
 fn note_fault(machine: &Machine, faults: &mut Vec<String>) {
@@ -99,11 +111,19 @@ fn output_error(error: csv::Error) -> std::io::Error {
     }
 }
 
-fn cells(model: &Model, machine: &Machine, time: Nanos, faults: &[String]) -> Vec<String> {
+/// One row of the result. The events in the slots `between` occurred since the last.
+fn cells(
+    model: &Model,
+    machine: &Machine,
+    time: Nanos,
+    between: &BTreeSet<Slot>,
+    faults: &[String],
+) -> Vec<String> {
     let program = &model.program;
     let seconds = format!("{}.{:09}", time / 1_000_000_000, time % 1_000_000_000);
     let mut cells = vec![seconds.trim_end_matches('0').trim_end_matches('.').to_owned()];
     cells.extend(program.outputs.iter().map(|output| match machine.get(output.present) != 0.0 {
+        _ if between.contains(&output.slot) => "1".to_owned(),
         true => (machine.get(output.slot) + 0.0).to_string(),
         false => String::new(),
     }));

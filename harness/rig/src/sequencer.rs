@@ -94,6 +94,8 @@ pub(crate) struct Sequencer<'s> {
     /// How many turns have been taken.
     turns: u64,
     halted: bool,
+    /// When a step last changed something, or saw something change.
+    changed: Nanos,
     ledger: Ledger,
     rules: Vec<Rule>,
     /// The `hold` steps that are in force, and those whose actions have just ended.
@@ -113,6 +115,7 @@ impl<'s> Sequencer<'s> {
             strands,
             turns: 0,
             halted: false,
+            changed: 0,
             ledger: Ledger::new(steps),
             rules: Vec::new(),
             held: Vec::new(),
@@ -227,6 +230,7 @@ impl<'s> Sequencer<'s> {
             return Flow::Stay;
         }
         self.strands[strand].position += 1;
+        self.changed = turn.clock.now();
         let StepKind::Hold(steps) = &self.steps[at].kind else { return Flow::Act(&self.steps[at]) };
         if !self.held.contains(&at) {
             self.held.push(at);
@@ -247,7 +251,7 @@ impl<'s> Sequencer<'s> {
         let Some(holds) = turn.holds(condition) else { return Flow::Stay };
         let waiting = &mut self.strands[strand].waiting;
         if matches!(waiting, Waiting::Turn) {
-            *waiting = Waiting::Decision(Watch::new(timing, turn.clock.now()));
+            *waiting = Waiting::Decision(Watch::new(timing, turn.clock.now()).after(self.changed));
         }
         let Waiting::Decision(watch) = waiting else { return Flow::Stay };
         // A precondition that came is established, however narrowly.
@@ -259,6 +263,9 @@ impl<'s> Sequencer<'s> {
     }
 
     fn conclude(&mut self, at: usize, timing: Timing<Nanos>, decision: Decision) -> Flow<'s> {
+        if decision.seen == Seen::Came && decision.at > decision.started {
+            self.changed = decision.at;
+        }
         let failed = decision.verdict == Verdict::Fail;
         let missed = failed && self.ledger.is_precondition(at);
         let verdict = if missed { Verdict::Inconclusive } else { decision.verdict };

@@ -84,6 +84,12 @@ impl Transit {
         if self.waiting.len() > self.room { Err(Breakdown::Congested(self.room)) } else { Ok(()) }
     }
 
+    /// When the last of the frames on their way that differ from `values` arrives.
+    pub fn last_change(&self, values: &[f64]) -> Option<Nanos> {
+        let differing = self.waiting.iter().filter(|frame| self.buffers[frame.0.buffer] != values);
+        differing.map(|frame| frame.0.arrival).max()
+    }
+
     /// Sends `frame`, the one of scan `scan`, to meet whatever fate `channel` gives it, and hands
     /// `take` every frame that has arrived by then, with the bit that was flipped in it.
     #[inline]

@@ -15,7 +15,7 @@ pub enum Error {
         source: io::Error,
     },
     /// The folder holds an earlier run.
-    #[error("{} already holds a run", .0.display())]
+    #[error("the folder `{}` already holds a run", .0.display())]
     Exists(PathBuf),
     /// The folder holds no run.
     #[error("{} is not a run folder: it has no record/run.json", .0.display())]

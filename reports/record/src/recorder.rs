@@ -87,6 +87,10 @@ impl Recorder {
         first: impl ExactSizeIterator<Item = f64>,
         second: impl Iterator<Item = f64>,
     ) -> Result<(), Error> {
+        if let Some(observer) = &self.observer {
+            show(&**observer, time, &mut self.values, &mut first.chain(second));
+            return Ok(());
+        }
         self.reach(time)?;
         let start = self.items.len();
         item::put_sample(&mut self.items, time.wrapping_sub(self.time));
@@ -184,6 +188,17 @@ impl Recorder {
         self.written = Instant::now();
         result.map_err(Error::io(&self.path))
     }
+}
+
+#[cold]
+fn show(
+    observer: &dyn Observer,
+    time: i64,
+    values: &mut [f64],
+    new: &mut dyn Iterator<Item = f64>,
+) {
+    values.iter_mut().zip(new).for_each(|(value, new)| *value = new);
+    observer.sample(time, values);
 }
 
 #[inline(always)]

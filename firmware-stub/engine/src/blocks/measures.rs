@@ -14,7 +14,7 @@ pub(super) static AGE: BlockKind = BlockKind {
     step: |slots, clock| {
         let Some(([produced, read], [age, maximum], [])) = split(slots) else { return };
         if read == ABSENT {
-            clock.keep_awake();
+            clock.follow_time();
         }
         if read == ABSENT || on(read) {
             *age = seconds(clock.now().saturating_sub(nanos(produced)));

@@ -68,7 +68,8 @@ impl Past {
         }
         let kept = !anchor || grows || ring.push([start, end]);
         grows = anchor && kept && !self.instant;
-        let within = ring.front().is_some_and(|[start, _]| {
+        let within = ring.front().is_some_and(|[start, end]| {
+            clock.reached(*end as Nanos);
             // A start that has passed is forgotten, so that a steady input changes no slot.
             if *start as Nanos <= now {
                 *start = f64::NEG_INFINITY;

@@ -79,6 +79,6 @@ fn step(slots: &mut [f64], clock: &mut Clock) {
     if winding || kd != 0.0 {
         let rate = if winding { rate } else { 0.0 };
         *memory = [clock.now() as f64, rate, stop, flag(kd != 0.0), measure, slope];
-        clock.keep_awake();
+        clock.follow_time();
     }
 }

@@ -22,10 +22,11 @@ const fn standard(name: &'static str, step: fn(&mut [f64], &mut Clock)) -> Block
 fn running(since: f64, pt: f64, et: &mut f64, clock: &mut Clock) -> bool {
     let elapsed = clock.now().saturating_sub(since as Nanos);
     *et = seconds(elapsed.min(span(pt)));
-    if elapsed < span(pt) {
-        clock.keep_awake();
+    let runs = !clock.reached(after(since as Nanos, pt));
+    if runs {
+        clock.follow_time();
     }
-    elapsed < span(pt)
+    runs
 }
 
 /// True once its input has been true for `pt`.

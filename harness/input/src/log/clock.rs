@@ -34,6 +34,10 @@ const NAMES: [&str; 14] = [
     "date",
 ];
 
+/// Those of them that may head a spreadsheet's day numbers, which lie in this range from 1954 to 2119.
+const DATED: [&str; 6] = ["timestamp", "horodatage", "datetime", "date_time", "date/time", "date"];
+const DAY_NUMBERS: std::ops::Range<i64> = 20_000 * SECOND..80_000 * SECOND;
+
 pub(super) struct Clock {
     pub column: Option<usize>,
     /// A column that holds the date apart from the time of day.
@@ -42,6 +46,10 @@ pub(super) struct Clock {
     unit: i64,
     /// What the last digit counts for, by the number of decimals; 0 if less than a nanosecond.
     steps: [i64; 15],
+    /// Whether the heading suggests dates and gives no unit, so that a number may count days.
+    dated: bool,
+    /// The columns that nothing reads, in a log without a time column.
+    unread: Vec<usize>,
     calendar: Calendar,
     /// Whether the first row has a timestamp.
     stamped: bool,
@@ -95,19 +103,19 @@ impl Clock {
                 length(unit).ok_or_else(|| unknown_unit(unit).at(table.place(at)))?
             }
             [] => match spare().find(|(at, heading)| resembles_time(*at, heading)) {
-                Some((at, _)) => {
-                    let cause = "this column may hold the time, but is not named `time`";
-                    let remedy = "name it `time` or `time [ms]`; if it is something else, delete it \
-                                  or add a `time` column";
-                    return Err(Diagnostic::error(table.place(at), cause, remedy));
-                }
+                Some((at, _)) => return Err(unnamed_time().at(table.place(at))),
                 None => SECOND,
             },
         };
         let column = named.first().map(|(_, at)| *at);
         let date = spare().find(|(at, heading)| heading.key == "date" && Some(*at) != column);
+        let dated =
+            |at: &usize| DATED.contains(&&*headings[*at].key) && headings[*at].unit.is_empty();
+        let unread = spare().filter(|(_, heading)| column.is_none() && !is_expectation(heading));
         Ok(Self {
             column,
+            dated: column.as_ref().is_some_and(dated),
+            unread: unread.map(|(at, _)| at).collect(),
             date_column: date.map(|(at, _)| at),
             unit,
             steps: steps(unit),
@@ -127,7 +135,7 @@ impl Clock {
         let Some(unit) = unit.filter(|&unit| self.unit == SECOND || self.unit == unit) else {
             return false;
         };
-        (self.unit, self.steps) = (unit, steps(unit));
+        (self.unit, self.steps, self.dated) = (unit, steps(unit), false);
         true
     }
 
@@ -138,6 +146,11 @@ impl Clock {
         mark: &mut Mark,
     ) -> Result<i64, Diagnostic> {
         let Some(column) = self.column else {
+            if self.latest.is_none()
+                && let Some(&at) = self.unread.iter().find(|&&at| may_be_time(at, table.value(at)))
+            {
+                return Err(unnamed_time().at(table.place(at)));
+            }
             return Ok(*self.latest.insert(self.latest.map_or(0, |latest| latest + STEP)));
         };
         let cell = table.value(column);
@@ -181,6 +194,12 @@ impl Clock {
             },
         };
         if self.latest.is_none() {
+            let is_bare =
+                !matches!(cell, Value::Nanoseconds(_)) && split_unit(&text(cell)).1.is_empty();
+            if self.dated && !stamped && is_bare && DAY_NUMBERS.contains(&time) {
+                let cause = "this number may count seconds, or days as in a spreadsheet";
+                return Err(Problem::new(cause, "add `[s]` or `[d]` to the column's heading"));
+            }
             self.stamped = stamped;
             self.origin = if stamped || !(0..EPOCH).contains(&time) { time } else { 0 };
         } else if stamped != self.stamped {
@@ -225,8 +244,35 @@ fn resembles_time(index: usize, heading: &Heading) -> bool {
     let is_unit = |text: &str| text.chars().count() > 1 && length(text).is_some();
     let has_unit =
         length(&heading.unit).is_some() || heading.key.rsplit('_').next().is_some_and(is_unit);
-    !heading.key.starts_with("want_")
-        && (words.any(is_time) || (index == 0 && (misspelt || has_unit)))
+    !is_expectation(heading) && (words.any(is_time) || (index == 0 && (misspelt || has_unit)))
+}
+
+/// Whether the column holds the answers that a replay should give.
+fn is_expectation(heading: &Heading) -> bool {
+    heading.key.starts_with("want_")
+}
+
+/// Whatever its heading: a clock in any column, or in the first a number with decimals or a unit.
+fn may_be_time(index: usize, cell: Value<'_>) -> bool {
+    match cell {
+        Value::Nanoseconds(_) => true,
+        Value::Number(number) => index == 0 && number.fract() != 0.0,
+        Value::Text(text) => {
+            let text = clean(&decode(text));
+            let is_clock = |three: &[u8]| matches!(three, [b'0'..=b'9', b':', b'0'..=b'5']);
+            let is_measure = text.contains(['.', ',']) || length(split_unit(&text).1).is_some();
+            text.starts_with(|c: char| c.is_ascii_digit())
+                && (text.as_bytes().windows(3).any(is_clock) || (index == 0 && is_measure))
+        }
+        Value::Empty | Value::Undefined => false,
+    }
+}
+
+fn unnamed_time() -> Problem {
+    Problem::new(
+        "this column may hold the time, but is not named `time`",
+        "name it `time` or `time [ms]`; if it is something else, delete it or add a `time` column",
+    )
 }
 
 pub(super) fn too_far() -> Problem {

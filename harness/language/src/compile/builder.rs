@@ -32,6 +32,8 @@ pub(super) struct Builder {
     model: Vec<Op>,
     recipe: Vec<Op>,
     constants: HashMap<u64, Slot>,
+    /// Whether a result depends on how many scans there are, and not only on when things happen.
+    pub counts_scans: bool,
 }
 
 impl Builder {
@@ -44,6 +46,7 @@ impl Builder {
             prologue: Vec::new(),
             model: Vec::new(),
             recipe: Vec::new(),
+            counts_scans: false,
             constants: [(0.0_f64.to_bits(), reserved::ZERO), (1.0_f64.to_bits(), reserved::ONE)]
                 .into(),
         }

@@ -24,6 +24,8 @@ pub struct Model {
     pub diagrams: Vec<crate::diagram::Diagram>,
     /// The lines of its `verify` bodies.
     pub properties: Vec<crate::diagram::Property>,
+    /// Whether it uses `prev` or tasks, so that one more scan of the same inputs can change a result.
+    pub counts_scans: bool,
 }
 
 /// What a report needs to know of something that a controller reports.
@@ -121,6 +123,7 @@ impl Face {
         let diagrams = std::mem::take(&mut compiler.diagrams);
         let properties = std::mem::take(&mut compiler.properties);
         let tasks = std::mem::take(&mut compiler.tasks);
+        let counts_scans = compiler.builder.counts_scans;
         let mut program = compiler.finish(findings)?;
         let port = |s: &Symbol| Some(Port { name: s.name.clone(), ty: s.ty?, slot: s.slot });
         let output = |(s, request): &(Symbol, Slot)| {
@@ -139,6 +142,7 @@ impl Face {
             program,
             diagrams,
             properties,
+            counts_scans,
             input_places: self.inputs.iter().map(|symbol| sources.place(symbol.span)).collect(),
             output_places: self
                 .outputs

@@ -11,6 +11,7 @@ use super::builder::Value;
 use super::expression::literal;
 use super::function::{fixed_type, is_pure};
 use super::operator::{common_type, result_type};
+use super::scope::Section;
 use super::{Compiler, Role};
 use crate::syntax::{Expr, Form, Name};
 
@@ -105,6 +106,7 @@ impl Compiler<'_> {
     }
 
     fn previous(&mut self, operand: &Expr, initial: Option<&Expr>) -> Option<Value> {
+        self.builder.counts_scans = true;
         let value = match self.computed_here(operand) {
             // Its old value needs none of this scan's work, which is how `prev` breaks a loop.
             Some(index) => {
@@ -112,6 +114,8 @@ impl Compiler<'_> {
                 let ty = guessed.or_else(|| self.guess(initial?, &mut HashSet::new()));
                 let slot = self.scope.symbols[index].slot;
                 self.wanted.extend(self.scope.symbols[index].node);
+                let at_rows = self.only_at_rows();
+                self.builder.prologue.extend(at_rows);
                 let before = Value::varying(self.saved(slot), ty.unwrap_or(Type::Bool));
                 match self.tasks.presence(slot).map(|present| self.saved(present)) {
                     Some(was_present) => self.gate(was_present, before),
@@ -120,17 +124,33 @@ impl Compiler<'_> {
             }
             None => {
                 let now = self.value(operand)?;
-                Value { slot: self.before(now, operand), constant: false, ..now }
+                let slot = match self.only_at_rows() {
+                    Some(at_rows) => {
+                        self.builder.current.push(at_rows);
+                        self.remember(now.slot, if now.ty == Type::Event { 0.0 } else { f64::NAN })
+                    }
+                    None => self.before(now, operand),
+                };
+                Value { slot, constant: false, ..now }
             }
         };
         let Some(initial) = initial else { return Some(value) };
         let first = self.value(initial)?;
         let (value, first) = self.alike((value, operand), (first, initial))?;
+        let at_rows = self.only_at_rows();
+        self.builder.current.extend(at_rows);
         let started = self.remember(reserved::ONE, 0.0);
         Some(
             self.builder
                 .compute(None, value.ty, &[], |to| Op::Select(to, started, value.slot, first.slot)),
         )
+    }
+
+    /// In a recipe that judges a log, what keeps the next instruction from running between rows:
+    /// `prev` means the last row, whatever deadlines have fallen since.
+    fn only_at_rows(&self) -> Option<Op> {
+        let judges_log = self.section == Section::Recipe && !self.plant.present;
+        judges_log.then_some(Op::SkipUnless(reserved::RECEIVED, 1))
     }
 
     /// The symbol that `expr` names, if the file being compiled works it out at each scan.

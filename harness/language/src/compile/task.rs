@@ -128,6 +128,7 @@ impl<'a> Compiler<'a> {
         for item in items {
             if let Item::Task(task) = item {
                 let index = self.open_task(task);
+                self.builder.counts_scans = true;
                 self.in_task(Some(index), |compiler| compiler.declare_items(&task.items));
             }
         }

@@ -14,6 +14,9 @@ pub(super) enum Column {
     Requirement,
 }
 
+/// The columns that hold steps, in the order in which a row is read.
+pub(super) const STEPS: [Column; 3] = [Column::Conditions, Column::Actions, Column::Expected];
+
 /// For each column, its English and its French headings, as [`fold`] leaves them.
 const HEADINGS: [(Column, &str, &str); 6] = [
     (
@@ -47,6 +50,15 @@ fn heads(cell: &Cell) -> Option<(Column, bool)> {
     Some((*column, lists(french)))
 }
 
+/// Whether `heading` starts like that of a column of steps, as `Expected results 2` does.
+pub(super) fn resembles_steps(heading: &str) -> bool {
+    let folded = fold(heading);
+    let steps = HEADINGS.iter().filter(|(column, ..)| STEPS.contains(column));
+    let mut names =
+        steps.flat_map(|(_, english, french)| english.split('|').chain(french.split('|')));
+    names.any(|name| folded.starts_with(name))
+}
+
 /// A row of headings.
 pub(super) struct Headings {
     /// Its place among the sheet's rows.
@@ -69,6 +81,11 @@ impl Headings {
     /// Where `column` is; the leftmost, if there are several.
     pub fn find(&self, column: Column) -> Option<usize> {
         self.columns.iter().find(|(known, _)| *known == column).map(|&(_, at)| at)
+    }
+
+    /// Whether nothing reads the column `at`.
+    pub fn ignores(&self, at: usize) -> bool {
+        self.columns.iter().all(|&(_, known)| known != at)
     }
 
     /// The first row of `sheet` that heads a table of requirements and their texts.

@@ -8,12 +8,13 @@ use dryrig_input::{Cell, Place, Sheet};
 
 use super::cell::{self, item};
 use super::draft::{Draft, is_identifier};
-use super::headings::{Column, Headings, fold};
+use super::headings::{Column, Headings, STEPS, fold, resembles_steps};
 use super::place;
 use crate::syntax::plan::OPENERS;
 use crate::syntax::token::{in_word, is_blank};
 
-const STEPS: [Column; 3] = [Column::Conditions, Column::Actions, Column::Expected];
+/// The words that a check starts with.
+const CHECKS: [&str; 5] = ["expect", "always", "never", "whenever", "validate"];
 
 /// One line of a cell.
 type Line = (String, Place);
@@ -53,6 +54,7 @@ impl Table<'_> {
                     ..Scenario::default()
                 });
             }
+            self.refuse_strays(row, draft);
             match (&mut scenario, STEPS.iter().find_map(|&column| self.cell(row, column))) {
                 (Some(scenario), _) => self.read(row, scenario, draft),
                 (None, Some((cell, at))) => {
@@ -64,6 +66,35 @@ impl Table<'_> {
             }
         }
         scenario.into_iter().for_each(|last| last.write(draft));
+    }
+
+    /// Refuses the cells of `row` that nothing reads but that are meant as steps, which would pass unmade.
+    fn refuse_strays(&self, row: usize, draft: &mut Draft) {
+        let (cells, headings) = (&self.sheet.rows[row], &self.sheet.rows[self.headings.row]);
+        for (at, (cell, heading)) in cells.iter().zip(headings).enumerate() {
+            if !self.headings.ignores(at)
+                || cell.merged
+                || cell.text.trim_matches(is_blank).is_empty()
+            {
+                continue;
+            }
+            let is_check = |line: &str| CHECKS.contains(&&*line[first_word(line)].to_lowercase());
+            let has_check = cell.text.lines().map(item).any(is_check);
+            let is_delimited = cell.place.cell.is_none();
+            let cause = match heading.text.trim_matches(is_blank) {
+                "" if has_check || is_delimited => {
+                    "this cell has no heading, so it would not be read"
+                }
+                _ if has_check && (heading.merged || resembles_steps(&heading.text)) => {
+                    "this check is in a column that is not read"
+                }
+                _ => continue,
+            };
+            let remedy =
+                "move steps into the expected results, one to a line; head remarks `Notes`";
+            let flaw = (0..cell.text.len(), cause.to_owned(), remedy.to_owned());
+            draft.refuse(&place(self.sheet, row, at), &cell.text, flaw);
+        }
     }
 
     /// The cell of `column` in `row`, unless it is empty.

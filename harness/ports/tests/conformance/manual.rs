@@ -73,7 +73,7 @@ fn the_c_kit_stands_a_strange_reset(
 ) {
     let traps = "-fsanitize=undefined -fsanitize-undefined-trap-on-error";
     let gate = build("c-kit/extras/build-host.sh", name, None, traps);
-    let mut gate = Command::new(gate).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let gate = Command::new(gate).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let reset = [&time_and_period.to_le_bytes().repeat(2)[..], &[0; 4], &[input; 3]].concat();
     for (sequence, kind, body) in [(0, message::HELLO, vec![1]), (1, message::RESET, reset)] {
         let (mut bytes, header) = ([0; 64], Header { kind, nonce: 1, sequence });

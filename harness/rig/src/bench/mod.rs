@@ -2,6 +2,7 @@
 
 mod fieldbus;
 mod filter_file;
+mod pitfalls;
 mod settings;
 mod setup;
 

@@ -304,11 +304,15 @@ impl Reader<'_> {
                 };
                 self.error(key.span(), format!("a target has no key `{}`", key.get_ref()), remedy);
             }
-            Err(error) => self.error(
-                error.span().unwrap_or(value.span()),
-                error.message(),
-                "see docs/bench.md for this key",
-            ),
+            Err(error) => {
+                let remedy = match error.message().contains("expected a sequence") {
+                    true => {
+                        r#"write a list with an item for each word, as in `["python3", "gate.py"]`"#
+                    }
+                    false => "see docs/bench.md for this key",
+                };
+                self.error(error.span().unwrap_or(value.span()), error.message(), remedy)
+            }
         }
         false
     }

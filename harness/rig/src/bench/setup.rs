@@ -10,6 +10,7 @@ use dryrig_language::{Case, FileKind, Findings, Model, Setting, compile_control,
 use dryrig_ports::{Kind, Signal, Wiring};
 use dryrig_record::Corrector;
 
+use super::pitfalls;
 use super::settings::Written;
 use super::{Bench, FilterFile, Target, load};
 use crate::judge::fault::is_fault_status;
@@ -87,8 +88,12 @@ impl Setup {
     /// Compiles every case, a large book's on all processors, and gives the statuses of each.
     fn check_cases(&self, findings: &mut Findings) -> Vec<Vec<String>> {
         let check = |cases: &[Case], findings: &mut Findings| -> Vec<_> {
-            let trials = cases.iter().map(|case| self.setting().trial(case, findings));
-            trials.map(|trial| trial.map_or(Vec::new(), |trial| self.statuses_of(&trial))).collect()
+            let check_one = |case| {
+                let trial = self.setting().trial(case, findings)?;
+                findings.extend(pitfalls::warnings(&trial, self.controller.as_ref()));
+                Some(self.statuses_of(&trial))
+            };
+            cases.iter().map(check_one).map(Option::unwrap_or_default).collect()
         };
         let processors = std::thread::available_parallelism().map_or(1, usize::from);
         let mut shares = self.cases().chunks(self.cases().len().div_ceil(processors).max(SHARE));

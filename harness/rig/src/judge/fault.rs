@@ -1,12 +1,16 @@
 //! The faults that a controller reports.
 //!
-//! A fault fails the scenario, unless the scenario reads `controller.fault` and so judges it by
-//! itself, or the fault is a sensor check's answer to a disturbance that the scenario made.
+//! A fault fails the scenario, unless one of its steps wants `controller.fault` true, or the
+//! fault is a sensor check's answer to a disturbance that the scenario made.
 
-use dryrig_engine::{Nanos, Slot, flag};
+use std::collections::BTreeSet;
+
+use dryrig_engine::{Nanos, Op, Slot, flag};
 use dryrig_input::format_duration;
+use dryrig_language::trial::Step;
 use dryrig_record::{Check, CheckKind, Event, Verdict};
 
+use super::filter::expectation::Expectation;
 use super::finding::{check, decide};
 use crate::plant::Plant;
 use crate::probes::Events;
@@ -30,6 +34,8 @@ fn kinds(fault: &str) -> impl Iterator<Item = &str> {
 pub(crate) struct FaultWatch {
     /// The slots of `controller.fault`, with no kind, and of `controller.fault.KIND`.
     read: Vec<(Option<String>, Slot)>,
+    /// Those that a step wants true.
+    wanted: BTreeSet<Slot>,
     present: String,
     recorded: u32,
     /// Whether the reference filter has no answer either, which the filter's judge reports.
@@ -38,14 +44,17 @@ pub(crate) struct FaultWatch {
 }
 
 impl FaultWatch {
-    /// A watch that serves those of `statuses` that stand for faults.
-    pub fn new(statuses: &[(String, Slot)]) -> Self {
+    /// A watch that serves those of `statuses` that stand for faults, for `steps` compiled to `code`.
+    pub fn new(statuses: &[(String, Slot)], steps: &[Step], code: &[Op]) -> Self {
         let read = statuses.iter().filter(|(name, _)| is_fault_status(name));
         let read = read.map(|(name, slot)| {
             (name.strip_prefix("fault.").map(|kind| kind.replace('_', "-")), *slot)
         });
+        let read: Vec<_> = read.collect();
+        let asking = Expectation::all(steps, code, &read.iter().map(|(_, slot)| *slot).collect());
         Self {
-            read: read.collect(),
+            wanted: asking.into_iter().flat_map(|step| step.wants).collect(),
+            read,
             present: String::new(),
             recorded: 0,
             filter_at_fault: false,
@@ -83,7 +92,9 @@ impl FaultWatch {
         let foreseen = |found: &str| {
             (disturbed && SENSOR_CHECKS.contains(&found))
                 || (self.filter_at_fault && FILTER_FAULTS.contains(&found))
-                || self.read.iter().any(|(kind, _)| kind.as_ref().is_none_or(|kind| kind == found))
+                || self.read.iter().any(|(kind, slot)| {
+                    self.wanted.contains(slot) && kind.as_ref().is_none_or(|kind| kind == found)
+                })
         };
         if !kinds(fault).all(foreseen) {
             self.fail(now, format!("reported `{fault}`"));

@@ -3,7 +3,7 @@
 
 mod account;
 mod conformity;
-mod expectation;
+pub(super) mod expectation;
 mod guard;
 mod ledger;
 mod reference;

@@ -84,7 +84,7 @@ impl ResponseWatch {
                 self.failed.get_or_insert(now);
             }
         }
-        clock.reached(deadline + response.length)
+        clock.closed(deadline + response.length)
     }
 
     fn lacks_step(&self, response: &Response) -> bool {

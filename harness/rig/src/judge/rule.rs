@@ -97,7 +97,7 @@ impl Condition {
         if self.trigger.is_some_and(|trigger| plant.get(trigger) != 0.0) {
             self.triggered += 1;
             self.open[usize::from(self.open[0].is_some())] =
-                Some(Watch::new(self.timing, clock.now()));
+                Some(Watch::new(self.timing, clock.now()).after(clock.now()));
             clock.keep_awake();
         }
         if self.open[0].is_none() {

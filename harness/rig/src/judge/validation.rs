@@ -14,21 +14,21 @@ use super::watch::{Decision, Watch};
 use crate::plant::Plant;
 
 pub(crate) enum Validator {
-    Status(Comparison),
+    Status(Box<Comparison>),
     Share(Tally),
 }
 
 impl Validator {
     pub fn new(validation: &Validation) -> Self {
         match validation {
-            Validation::Status(agreement) => Self::Status(Comparison {
+            Validation::Status(agreement) => Self::Status(Box::new(Comparison {
                 agreement: agreement.clone(),
                 open: None,
                 worst: None,
                 settled: None,
                 latest: (f64::NAN, 0),
                 changes: 0,
-            }),
+            })),
             &Validation::Share(quota) => Self::Share(Tally { quota, last: None, counts: [0.0; 3] }),
         }
     }

@@ -2,7 +2,8 @@
 //!
 //! In real time the bench's own *doubt* about instants is not zero. A result that lies within the
 //! doubt of a limit, on either side, is then inconclusive; so a failure is declared only once it
-//! has outlasted the doubt.
+//! has outlasted the doubt. And a condition that is already true when its check starts may rest on
+//! an answer from before the last stimulus, so it counts only once it has outlasted the doubt too.
 
 use dryrig_engine::{Clock, Nanos};
 use dryrig_language::trial::Timing;
@@ -16,8 +17,13 @@ pub(crate) struct Watch {
     doubt: Nanos,
     /// For a condition that has to last: since when it has been false.
     broken: Option<Nanos>,
-    /// When it first was false too briefly to blame the controller.
+    /// When it first was false too briefly to blame the controller, or ceased to be true too soon
+    /// to credit it.
     blip: Option<Nanos>,
+    /// The last change that the controller may have to answer, if answers can be stale.
+    cause: Option<Nanos>,
+    /// Whether the condition has been true from the start, and waits to be confirmed.
+    unconfirmed: bool,
 }
 
 /// How an expectation ended.
@@ -48,7 +54,20 @@ pub(crate) enum Seen {
 
 impl Watch {
     pub fn new(timing: Timing<Nanos>, started: Nanos) -> Self {
-        Self { timing, started, doubt: 0, broken: None, blip: None }
+        Self {
+            timing,
+            started,
+            doubt: 0,
+            broken: None,
+            blip: None,
+            cause: None,
+            unconfirmed: false,
+        }
+    }
+
+    /// The same, for a condition that the controller's answer to a change at `cause` may undo.
+    pub fn after(self, cause: Nanos) -> Self {
+        Self { cause: Some(cause), ..self }
     }
 
     /// The instants between which the condition is expected.
@@ -68,11 +87,27 @@ impl Watch {
         let Window { from, to } = Self::window(self.timing, self.started);
         match self.timing {
             Timing::For(_) => self.last(holds, to, clock),
-            _ if holds => Some(self.came(clock.now(), from, to)),
-            _ => clock
-                .reached(to + self.doubt)
-                .then(|| self.decision(Verdict::Fail, Seen::Missed, to, None)),
+            _ if holds => self.confirm(clock).map(|at| self.came(at, from, to)),
+            _ => {
+                if std::mem::take(&mut self.unconfirmed) {
+                    self.blip = Some(clock.now());
+                }
+                let verdict = self.blip.map_or(Verdict::Fail, |_| Verdict::Inconclusive);
+                clock
+                    .closed(to + self.doubt)
+                    .then(|| self.decision(verdict, Seen::Missed, to, None))
+            }
         }
+    }
+
+    /// When a condition that holds now came true, once that is sure.
+    fn confirm(&mut self, clock: &mut Clock) -> Option<Nanos> {
+        let now = clock.now();
+        let Some(cause) = self.cause.filter(|_| self.unconfirmed || now == self.started) else {
+            return Some(now);
+        };
+        self.unconfirmed = !clock.reached(cause + self.doubt);
+        (!self.unconfirmed).then_some(self.started)
     }
 
     fn came(&self, now: Nanos, from: Nanos, to: Nanos) -> Decision {
@@ -83,6 +118,7 @@ impl Watch {
         let margin = early_margin.min(to - now);
         let verdict = match margin {
             _ if margin.abs() < self.doubt => Verdict::Inconclusive,
+            0.. if from > self.started && self.blip.is_some() => Verdict::Inconclusive,
             0.. => Verdict::Pass,
             _ => Verdict::Fail,
         };
@@ -109,7 +145,7 @@ impl Watch {
                     (end < Nanos::MAX).then_some(since - end),
                 )
             }),
-            None => clock.reached(end).then(|| self.conclude(end)),
+            None => clock.closed(end).then(|| self.conclude(end)),
         }
     }
 

@@ -83,6 +83,11 @@ impl Plant {
         })
     }
 
+    /// The instructions of the plant and of the recipe.
+    pub fn code(&self) -> &[Op] {
+        &self.machine.program().code
+    }
+
     #[inline]
     pub fn memory(&self) -> &[f64] {
         self.machine.memory()

@@ -42,10 +42,10 @@ impl<'s> Sequencer<'s> {
         let (now, started) = (turn.clock.now(), self.strands[at].started);
         let is_over = match bound {
             Bound::Own | Bound::Others => self.has_ended(at),
-            Bound::For(length) => turn.clock.reached(started + length),
+            Bound::For(length) => turn.clock.closed(started + length),
             Bound::Becomes(value, condition, limit) => {
                 let came = turn.holds(condition) == Some(value) && now <= started + limit;
-                if !came && turn.clock.reached(started + limit) {
+                if !came && turn.clock.closed(started + limit) {
                     let cause = format!("reached its limit, at {}", format_duration(now));
                     return self.give_up(at, now, cause);
                 }

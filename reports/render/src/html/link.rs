@@ -104,13 +104,13 @@ pub fn windows(l: Locale, survey: &Survey) -> Markup {
             tr {
                 th { (block) }
                 @for count in counts { td.figure { (count) } }
-                td.figure { (meter(l, counts[0], counts[0] + counts[1])) }
+                td.figure { (meter(l, counts[0], counts[0] + counts[1] + counts[3])) }
             }
         }
     });
     let headings = l.pick(
-        ["Block", "On time", "Outside", "Expired", "Missed windows", "Values on time"],
-        ["Bloc", "À temps", "Hors fenêtre", "Expirées", "Fenêtres manquées", "Valeurs à temps"],
+        ["Block", "On time", "Outside", "Expired", "Missed windows", "Share on time"],
+        ["Bloc", "À temps", "Hors fenêtre", "Expirées", "Fenêtres manquées", "Part à temps"],
     );
     html! {
         @if !survey.windows.is_empty() {

@@ -7,11 +7,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use dryrig_engine::{Nanos, Op, Slot};
-use dryrig_language::trial::{StepKind, Trial};
+use dryrig_language::trial::{Step, StepKind};
 use dryrig_record::{Check, CheckKind, Verdict};
 
 /// A step that asks for something.
-pub(super) struct Expectation {
+pub(in crate::judge) struct Expectation {
     /// Its number among the steps that make checks.
     check: usize,
     /// The slots that it wants true.
@@ -19,13 +19,13 @@ pub(super) struct Expectation {
 }
 
 impl Expectation {
-    /// The steps of `trial` that ask for any of `slots`.
-    pub fn all(trial: &Trial, slots: &BTreeSet<Slot>) -> Vec<Self> {
+    /// Those of `steps`, whose conditions are in `code`, that ask for any of `slots`.
+    pub fn all(steps: &[Step], code: &[Op], slots: &BTreeSet<Slot>) -> Vec<Self> {
         if slots.is_empty() {
             return Vec::new();
         }
         let mut operands: BTreeMap<Slot, Vec<Slot>> = BTreeMap::new();
-        for op in &trial.program.code {
+        for op in code {
             match *op {
                 Op::And(to, a, b) | Op::Or(to, a, b) => {
                     operands.entry(to).or_default().extend([a, b])
@@ -34,8 +34,7 @@ impl Expectation {
                 _ => {}
             }
         }
-        let checks =
-            trial.steps.iter().filter(|step| crate::judge::finding::check_of(step).is_some());
+        let checks = steps.iter().filter(|step| crate::judge::finding::check_of(step).is_some());
         let asking = checks.enumerate().filter_map(|(check, step)| {
             let (StepKind::Expect(condition, _)
             | StepKind::WaitUntil(condition, _)

@@ -60,7 +60,8 @@ impl<'a> Ledger<'a> {
         };
         Self {
             expectations: Expectation::all(
-                trial,
+                &trial.steps,
+                &trial.program.code,
                 &readings.iter().map(|reading| reading.1).collect(),
             ),
             accounts: file.filters().map(account).collect(),

@@ -114,6 +114,9 @@ impl<'a> OracleWatch<'a> {
         self.model.clear_fault();
         self.model.run(self.oracle.program.scan, &mut own_clock, |_, _| {});
         self.oracle.shown.iter().for_each(|&(own, bench)| plant.set(bench, self.model.get(own)));
+        if own_clock.follows_time() {
+            clock.follow_time();
+        }
         let is_idle = own_clock.wake() > time && same_bits(&self.before, self.model.memory());
         // Its deadlines are the bench's only while the two clocks agree.
         if time != clock.now() || clock.reached(own_clock.deadline()) || !is_idle {
