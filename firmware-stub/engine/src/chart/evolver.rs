@@ -3,6 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::table::{Gate, Table};
 use super::{Chart, Scan, Step, Store, Transition};
 use crate::Nanos;
 use crate::fault::Fault;
@@ -10,9 +11,7 @@ use crate::fault::Fault;
 /// The room that moving one chart needs. Nothing in it bears on a later scan's slots.
 #[derive(Debug)]
 pub(super) struct Evolver {
-    /// For each step, the transitions whose key it is.
-    keyed: Vec<Vec<u32>>,
-    sources: Vec<u32>,
+    pub table: Table,
     /// The transitions that fire in this evolution.
     pub firing: Vec<u32>,
     /// What they store, unless the chart turns out to be forced.
@@ -56,20 +55,15 @@ impl Chart {
 
 impl Evolver {
     pub fn new(chart: &Chart) -> Self {
-        let (mut keyed, mut sources) = (vec![Vec::new(); chart.steps.len()], Vec::new());
-        for (transition, index) in chart.transitions.iter().zip(0..) {
-            transition.key.map_or(&mut sources, |key| &mut keyed[key as usize]).push(index);
-        }
+        let table = Table::new(chart);
         let (steps, transitions) = (chart.steps.len(), chart.transitions.len());
-        let arcs = |side: fn(&Transition) -> usize| chart.transitions.iter().map(side).sum();
+        let actions = chart.transitions.iter().map(|transition| transition.actions.len()).sum();
         let is_net = chart.evolution == super::Evolution::Net;
         Self {
-            keyed,
-            sources,
             firing: Vec::with_capacity(transitions),
-            proposed: Vec::with_capacity(arcs(|transition| transition.actions.len())),
-            leaving: Vec::with_capacity(steps.max(arcs(|transition| transition.from.len()))),
-            entering: Vec::with_capacity(steps.max(arcs(|transition| transition.to.len()))),
+            proposed: Vec::with_capacity(actions),
+            leaving: Vec::with_capacity(steps.max(table.from.total())),
+            entering: Vec::with_capacity(steps.max(table.to.total())),
             merged: Vec::with_capacity(steps.max(2 * transitions)),
             before: Vec::with_capacity(steps),
             moved: false,
@@ -78,6 +72,7 @@ impl Evolver {
             tokens: vec![Token::default(); if is_net { steps } else { 0 }],
             allowed: vec![false; chart.monitored.len()],
             reason: Fault::new(),
+            table,
         }
     }
 
@@ -87,20 +82,21 @@ impl Evolver {
         &mut self,
         chart: &Chart,
         scan: &mut Scan<'_>,
-        wanted: impl Fn(&Transition, &mut Scan<'_>) -> bool,
+        wanted: impl Fn(Gate, &mut Scan<'_>) -> bool,
     ) {
+        let table = &self.table;
         self.firing.clear();
         for position in 0..chart.active.len(scan.memory) {
-            for &index in &self.keyed[chart.active.member(position, scan.memory) as usize] {
-                let transition = chart.transition(index);
-                let enabled = transition.from.len() == 1
-                    || transition.from.iter().all(|&step| scan.is(chart.step(step).active));
-                if enabled && wanted(transition, scan) {
+            for &index in &table.keyed[chart.active.member(position, scan.memory)] {
+                let from = &table.from[index];
+                let enabled =
+                    from.len() == 1 || from.iter().all(|&step| scan.is(table.mark(step).active));
+                if enabled && wanted(table.gate(index), scan) {
                     self.firing.push(index);
                 }
             }
         }
-        self.firing.extend(self.sources.iter().filter(|&&t| wanted(chart.transition(t), scan)));
+        self.firing.extend(table.sources.iter().filter(|&&t| wanted(table.gate(t), scan)));
     }
 
     /// Finds the transitions that can fire.
@@ -119,11 +115,10 @@ impl Evolver {
         self.merged.clear();
         self.merged.extend(chart.fired.members(scan.memory));
         for &index in &self.firing {
-            let transition = chart.transition(index);
-            self.leaving.extend(&transition.from);
-            self.entering.extend(&transition.to);
+            self.table.from[index].iter().for_each(|&step| self.leaving.push(step));
+            self.table.to[index].iter().for_each(|&step| self.entering.push(step));
             self.merged.push(index);
-            scan.set(transition.fired, true);
+            scan.set(self.table.gate(index).fired, true);
         }
         self.merged.sort_unstable();
         self.merged.dedup();
@@ -173,14 +168,19 @@ impl Evolver {
             self.anchor(chart, scan);
         }
         self.entering.sort_unstable();
-        let mut changed = false;
+        let (table, mut changed) = (&self.table, false);
         let mut change = |index: u32, active: bool, scan: &mut Scan<'_>| {
-            let step = chart.step(index);
-            let changes = scan.is(step.active) != active;
-            if changes {
-                switch(step, active, scan);
+            let mark = table.mark(index);
+            let changes = scan.is(mark.active) != active;
+            if changes && !mark.plain {
+                let step = chart.step(index);
+                turn_delays(step, active, scan);
                 let actions = if active { &step.entering } else { &step.leaving };
                 stores.iter_mut().for_each(|stores| stores.extend(actions));
+            }
+            if changes {
+                scan.set(mark.active, active);
+                scan.put(mark.since, if active { scan.clock.now() as f64 } else { f64::INFINITY });
             }
             changed |= changes;
             changes
@@ -192,7 +192,7 @@ impl Evolver {
         }
         self.merged.clear();
         let staying = chart.active.members(scan.memory);
-        self.merged.extend(staying.filter(|&index| scan.is(chart.step(index).active)));
+        self.merged.extend(staying.filter(|&index| scan.is(table.mark(index).active)));
         self.merged.extend(self.entering.iter().filter(|&&index| change(index, true, scan)));
         self.merged.sort_unstable();
         chart.active.assign(&self.merged, scan.memory);
@@ -200,7 +200,7 @@ impl Evolver {
     }
 }
 
-fn switch(step: &Step, active: bool, scan: &mut Scan<'_>) {
+fn turn_delays(step: &Step, active: bool, scan: &mut Scan<'_>) {
     let now = scan.clock.now();
     for delay in &step.delays {
         let lasted = now.saturating_sub(scan.get(delay.changed) as Nanos);
@@ -209,26 +209,27 @@ fn switch(step: &Step, active: bool, scan: &mut Scan<'_>) {
         scan.set(delay.held, value);
         scan.put(delay.changed, now as f64);
     }
-    scan.set(step.active, active);
-    scan.put(step.since, if active { now as f64 } else { f64::INFINITY });
 }
 
 /// Ends the firings and pulses of the last scan.
 #[inline]
-pub(super) fn forget(chart: &Chart, scan: &mut Scan<'_>) {
+pub(super) fn forget(chart: &Chart, table: &Table, scan: &mut Scan<'_>) {
     if !scan.is(chart.fired.first) && chart.pulses.is_empty() {
         return;
     }
     for position in 0..chart.fired.len(scan.memory) {
-        scan.set(chart.transition(chart.fired.member(position, scan.memory)).fired, false);
+        scan.set(table.gate(chart.fired.member(position, scan.memory)).fired, false);
     }
     chart.fired.assign(&[], scan.memory);
     chart.pulses.iter().for_each(|&slot| scan.set(slot, false));
 }
 
 /// Works out the continuous actions of the active steps.
-pub(super) fn publish(chart: &Chart, scan: &mut Scan<'_>) {
+pub(super) fn publish(chart: &Chart, table: &Table, scan: &mut Scan<'_>) {
     chart.levels.iter().for_each(|&slot| scan.set(slot, false));
+    if !table.levels {
+        return;
+    }
     for position in 0..chart.active.len(scan.memory) {
         scan.run(chart.step(chart.active.member(position, scan.memory)).level);
     }

@@ -16,6 +16,7 @@ mod reaction;
 mod roster;
 mod stability;
 mod stop;
+mod table;
 mod validation;
 
 pub use model::{

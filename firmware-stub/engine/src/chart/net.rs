@@ -78,9 +78,9 @@ impl Evolver {
     /// second token in a place, stops the net instead.
     pub fn arbitrate(&mut self, chart: &Chart, scan: &mut Scan<'_>) {
         self.firing.sort_unstable();
-        let tokens = &mut self.tokens;
+        let (tokens, table) = (&mut self.tokens, &self.table);
         self.firing.retain(|&index| {
-            let from = &chart.transition(index).from;
+            let from = &table.from[index];
             let taken = from.iter().find(|&&place| tokens[place as usize].taken);
             if let Some(&place) = taken {
                 scan.set(chart.stop.fault, true);
@@ -92,13 +92,15 @@ impl Evolver {
             from.iter().for_each(|&place| tokens[place as usize].taken = true);
             true
         });
-        let firing = || self.firing.iter().map(|&index| chart.transition(index));
-        let doubled = firing().flat_map(|transition| &transition.to).copied().find(|&place| {
-            let token = &mut tokens[place as usize];
-            let stays = scan.is(chart.step(place).active) && !token.taken;
-            core::mem::replace(&mut token.produced, true) || stays
-        });
-        for &place in firing().flat_map(|transition| transition.from.iter().chain(&transition.to)) {
+        let doubled =
+            self.firing.iter().flat_map(|&index| &table.to[index]).copied().find(|&place| {
+                let token = &mut tokens[place as usize];
+                let stays = scan.is(table.mark(place).active) && !token.taken;
+                core::mem::replace(&mut token.produced, true) || stays
+            });
+        for &place in
+            self.firing.iter().flat_map(|&index| table.from[index].iter().chain(&table.to[index]))
+        {
             tokens[place as usize] = Token::default();
         }
         if let Some(place) = doubled {

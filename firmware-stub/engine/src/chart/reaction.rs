@@ -53,7 +53,7 @@ impl Reaction {
             (evolver.moved, evolver.tripped) = (false, false);
             evolver.resting = scan.is(chart.stop.halted);
             if chart.evolution == Evolution::Stable {
-                forget(chart, scan);
+                forget(chart, &evolver.table, scan);
             }
         }
         let starting = !scan.is(group.started);
@@ -122,8 +122,9 @@ impl Reaction {
         }
         // What evolves once sees the pulses of the last scan, having had no other chance to.
         if first && !starting {
-            let others = group.charts.iter().filter(|chart| chart.evolution != Evolution::Stable);
-            others.for_each(|chart| forget(chart, scan));
+            let all = group.charts.iter().zip(&self.evolvers);
+            let others = all.filter(|(chart, _)| chart.evolution != Evolution::Stable);
+            others.for_each(|(chart, evolver)| forget(chart, &evolver.table, scan));
         }
         if !fires && !self.forces && self.stores.is_empty() {
             return Ok(edged);
@@ -135,9 +136,12 @@ impl Reaction {
     fn propose(&mut self, group: &Group, scan: &mut Scan<'_>) {
         for (chart, evolver) in group.charts.iter().zip(&mut self.evolvers) {
             evolver.proposed.clear();
+            if !evolver.table.acts || chart.evolution == Evolution::Net {
+                continue;
+            }
             for action in evolver.firing.iter().flat_map(|&index| &chart.transition(index).actions)
             {
-                if let (Action::Store(store), false) = (action, chart.evolution == Evolution::Net) {
+                if let Action::Store(store) = action {
                     scan.run(store.code);
                     evolver.proposed.push((store.variable, scan.get(store.value)));
                 }
@@ -150,7 +154,9 @@ impl Reaction {
         for (chart, evolver) in group.charts.iter().zip(&mut self.evolvers) {
             if chart.evolution == Evolution::Net && !evolver.firing.is_empty() {
                 evolver.arbitrate(chart, scan);
-                evolver.act(group, chart, scan);
+                if evolver.table.acts {
+                    evolver.act(group, chart, scan);
+                }
             }
         }
         let mut moved = !self.stores.is_empty();
@@ -262,7 +268,7 @@ impl Reaction {
         for (chart, evolver) in group.charts.iter().zip(&mut self.evolvers) {
             if chart.evolution != Evolution::Net && !scan.is(chart.stop.halted) {
                 evolver.retreat(chart, scan);
-                forget(chart, scan);
+                forget(chart, &evolver.table, scan);
                 evolver.trip(chart, kind, scan);
                 match core::mem::replace(&mut told, true) {
                     false => evolver.reason.add(format_args!("{}", self.details.text())),
@@ -283,7 +289,7 @@ impl Reaction {
         }
         for (chart, evolver) in group.charts.iter().zip(&self.evolvers) {
             if (evolver.moved || chart.guarded) && !scan.is(chart.stop.halted) {
-                publish(chart, scan);
+                publish(chart, &evolver.table, scan);
             }
         }
     }
