@@ -7,6 +7,8 @@ import sys
 import tty
 import zipfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -159,8 +161,20 @@ def jobs(shop: Workshop) -> Iterator[Figure]:
     def rate(bench: Path, workers: int) -> float:
         return count / shop.run("run", bench, "--jobs", workers).seconds
 
+    def apart(bench: Path) -> float:
+        """Two runs at once that share nothing: all that the machine's second processor can give."""
+        twins = [replace(shop, folder=shop.folder / name) for name in ("left", "right")]
+        for twin in twins:
+            twin.folder.mkdir(exist_ok=True)
+        with ThreadPoolExecutor(2) as pool:
+            runs = pool.map(lambda twin: twin.run("run", bench, "--jobs", 1), twins)
+            return sum(count / run.seconds for run in runs)
+
     for length, cycles in [("5 min", 50), ("6 s", 1)]:
         bench = moving_gate(shop, cycles * CYCLE, count)
-        two, one = shop.medians(partial(rate, bench, 2), partial(rate, bench, 1))
+        two, one, most = shop.medians(
+            partial(rate, bench, 2), partial(rate, bench, 1), partial(apart, bench)
+        )
         work = f"{count:,} scenarios of {length}, `--jobs 2`"
         yield Figure(work, "scenarios/s", two, "`--jobs 1`", one, least=1.8)
+        yield Figure("Two separate runs at once", "scenarios/s", most, "one alone", one)

@@ -12,6 +12,7 @@ use dryrig_rig::{Audit, Bench, Setup};
 
 use crate::consistency::{self, Proofs};
 use crate::failure::{Ended, Status};
+use crate::selection::processors;
 use crate::terminal::{complain, say};
 
 /// The scan period of a file that is taken without a bench, and of a log without times.
@@ -89,7 +90,7 @@ fn bench(path: &Path, proofs: &mut Proofs, findings: &mut Findings) -> Option<St
     let targets = Bench::load(path, findings)?.targets().to_vec();
     let (total, mut cases) = (targets.len(), None);
     for target in targets {
-        let setup = Setup::new(Bench::load(path, findings)?, target, findings);
+        let setup = Setup::new(Bench::load(path, findings)?, target, processors(), findings);
         setup.iter().flat_map(Setup::filters).for_each(|file| proofs.add(file, findings));
         for network in setup.iter().flat_map(Setup::networks) {
             if !proofs.summaries.contains(&network) {

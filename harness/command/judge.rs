@@ -39,7 +39,7 @@ pub fn run(arguments: &Arguments) -> Ended {
         arguments.destination.overwrite,
     )?;
     let mut progress = Progress::new(audit.cases(), &indices);
-    match audit.judge(&run, &indices, open, |index, outcome| progress.note(index, outcome)) {
+    match audit.judge(&run, &indices, &open, &mut |index, outcome| progress.note(index, outcome)) {
         Ok(()) => progress.finish(&folder),
         Err(AuditError::Log(diagnostic)) => Err(diagnostic.into()),
         Err(AuditError::Bench(cause)) => Err(Failure::bench(cause)),

@@ -32,7 +32,7 @@ fn percentage(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(arguments: &Arguments) -> Ended {
-    let setup = arguments.subject.setup()?;
+    let setup = arguments.subject.setup_on(arguments.playing.jobs())?;
     let indices = arguments.only.indices(setup.cases())?;
     let header = setup.header(&indices, arguments.playing.seed);
     let folder = campaign::folder(&arguments.destination, "mutate")?;

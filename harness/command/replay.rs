@@ -21,8 +21,8 @@ pub fn run(arguments: &Arguments) -> Ended {
     let model = loaded(|findings| crate::check::model(&arguments.file, findings))?;
     match replay(
         &model,
-        |columns| crate::log::open(&arguments.input, columns),
-        std::io::stdout().lock(),
+        &|columns| crate::log::open(&arguments.input, columns),
+        &mut std::io::stdout().lock(),
     ) {
         Ok(()) => Ok(Status::PASS),
         Err(ReplayError::Log(diagnostic)) => Err(diagnostic.into()),

@@ -55,7 +55,7 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
 impl Arguments {
     /// The bench, the indices of the cases to play, and the header that describes them.
     pub fn prepare(&self) -> Result<(Setup, Vec<usize>, Header), Failure> {
-        let setup = self.subject.setup()?;
+        let setup = self.subject.setup_on(self.playing.jobs())?;
         let (indices, header) = self.plan(&setup)?;
         Ok((setup, indices, header))
     }
@@ -77,7 +77,7 @@ pub fn run(Command { run: arguments, watch }: &Command) -> Ended {
         let once = |setup: &Setup, destination: &Destination| once(arguments, setup, destination);
         return watch::run(&arguments.subject, &arguments.destination, once);
     }
-    once(arguments, &arguments.subject.setup()?, &arguments.destination)
+    once(arguments, &arguments.subject.setup_on(arguments.playing.jobs())?, &arguments.destination)
 }
 
 fn once(arguments: &Arguments, setup: &Setup, destination: &Destination) -> Ended {

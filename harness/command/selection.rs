@@ -14,6 +14,11 @@ use crate::failure::{Failure, loaded};
 /// Set by Ctrl-C, and by a run whose bench is beyond use.
 pub static STOP: AtomicBool = AtomicBool::new(false);
 
+/// How many threads work at once unless `--jobs` says otherwise.
+pub fn processors() -> usize {
+    std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
+}
+
 /// A bench and one of its targets.
 #[derive(Args, Clone)]
 pub struct Subject {
@@ -33,6 +38,11 @@ pub struct Subject {
 impl Subject {
     /// Loads and checks the bench for the target.
     pub fn setup(&self) -> Result<Setup, Failure> {
+        self.setup_on(processors())
+    }
+
+    /// The same, on up to so many `threads`.
+    pub fn setup_on(&self, threads: usize) -> Result<Setup, Failure> {
         loaded(|findings| {
             let bench = Bench::load_with_book(&self.bench, &self.recipe, findings)?;
             let mut target = bench.target(self.target.as_deref(), findings)?;
@@ -43,7 +53,7 @@ impl Subject {
                     .connection
                     .override_port(path.as_deref().and_then(|path| path.to_str()).unwrap_or(port));
             }
-            Setup::new(bench, target, findings)
+            Setup::new(bench, target, threads, findings)
         })
     }
 }
@@ -94,7 +104,7 @@ fn jobs(text: &str) -> Result<NonZeroUsize, &'static str> {
 impl Playing {
     /// How many threads may work at once.
     pub fn jobs(&self) -> usize {
-        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+        self.jobs.map_or_else(processors, NonZeroUsize::get)
     }
 
     /// Calls `work` with the options of a run, which Ctrl-C then stops in good order.

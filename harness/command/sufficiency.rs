@@ -18,7 +18,7 @@ pub fn prove(path: &Path, target: Option<&str>, scans: u64, out: &Path) -> Ended
         let bench = Bench::load(path, findings)?;
         let first = bench.targets().iter().find(|target| Target::is_filtered(target));
         let target = bench.target(target.or(first.map(|first| first.name.as_str())), findings)?;
-        Setup::new(bench, target, findings)
+        Setup::new(bench, target, 1, findings)
     })?;
     let name = printable(&setup.target().name);
     if !setup.target().is_filtered() {

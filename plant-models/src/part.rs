@@ -105,6 +105,7 @@ impl PartError {
     }
 
     /// Checks that an input, or the value of a `given`, is a finite number.
+    #[inline]
     pub(crate) fn unless_finite(name: &str, value: f64) -> Result<f64, Self> {
         if value.is_finite() {
             return Ok(value);

@@ -110,8 +110,8 @@ impl Audit {
         &self,
         run: &Run,
         indices: &[usize],
-        open: impl Fn() -> Result<Log, Diagnostic>,
-        mut report: impl FnMut(usize, Outcome),
+        open: &dyn Fn() -> Result<Log, Diagnostic>,
+        report: &mut dyn FnMut(usize, Outcome),
     ) -> Result<(), AuditError> {
         for batch in indices.chunks(AT_ONCE) {
             let (mut findings, mut trials, mut plants) =
@@ -233,7 +233,7 @@ impl<'t> Reader<'t> {
         self.memory.check_recipe(now)?;
         (self.now, self.deadline, self.scans) = (now, clock.deadline(), self.scans + 1);
         self.follows_time = clock.follows_time();
-        self.probes.sample(now, self.memory.memory(), &mut self.events)
+        self.probes.sample(now, self.memory.memory(), false, &mut self.events)
     }
 
     fn finish(mut self, warnings: &[String]) -> Result<Outcome, Breakdown> {

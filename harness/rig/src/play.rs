@@ -193,7 +193,7 @@ impl<'a> Play<'a> {
                     .filter(|_| was_quiet)
                     .map_or(0, |wake| self.end_of_rest(wake));
             }
-            self.judge(port, &mut clock)?;
+            self.judge(port, &mut clock, rests)?;
             if self.sequencer.is_over() && !self.is_undecided(now) {
                 return Ok(());
             }
@@ -232,7 +232,12 @@ impl<'a> Play<'a> {
     }
 
     #[inline]
-    fn judge(&mut self, port: &mut impl Port, clock: &mut Clock) -> Result<(), Breakdown> {
+    fn judge(
+        &mut self,
+        port: &mut impl Port,
+        clock: &mut Clock,
+        rests: bool,
+    ) -> Result<(), Breakdown> {
         let doubt = port.doubt();
         for oracle in &mut self.oracles {
             oracle.observe(&mut self.plant, clock, self.link.stub_time(clock.now()), doubt);
@@ -248,7 +253,7 @@ impl<'a> Play<'a> {
         self.listen(port);
         self.windows.observe(clock.now(), self.plant.memory(), &mut self.events);
         self.completed = self.scan + 1;
-        self.probes.sample(clock.now(), self.plant.memory(), &mut self.events)
+        self.probes.sample(clock.now(), self.plant.memory(), rests, &mut self.events)
     }
 
     /// The present instant, and the inputs that the controller holds.

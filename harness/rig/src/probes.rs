@@ -14,6 +14,8 @@ pub(crate) type Events = Vec<(Nanos, Event)>;
 pub(crate) struct Probes {
     sink: Sink,
     slots: Vec<Slot>,
+    /// How many of them come before those that only the controller's answers change.
+    bench_side: usize,
     /// The statuses that the device reports unasked, by their place in its answer.
     unasked: Vec<usize>,
     /// Their values, from an answer until the next sample.
@@ -73,7 +75,12 @@ impl Probes {
             };
             Signal::new(format!("controller.{}", statuses[at].name), ty, record::Role::Reported)
         }));
+        let is_answered = |signal: &trial::Signal| signal.name.starts_with("controller.");
         Ok(Self {
+            bench_side: signals
+                .iter()
+                .rposition(|signal| !is_answered(signal))
+                .map_or(0, |last| last + 1),
             sink: Sink::Record(Box::new(run.scenario(index, &described)?)),
             slots: signals.iter().map(|signal| signal.slot).collect(),
             fresh: vec![0.0; unasked.len()],
@@ -83,7 +90,7 @@ impl Probes {
 
     /// Probes that look at no signal, for a scenario that is not recorded.
     pub fn blind(sink: Sink) -> Self {
-        Self { sink, slots: Vec::new(), unasked: Vec::new(), fresh: Vec::new() }
+        Self { sink, slots: Vec::new(), bench_side: 0, unasked: Vec::new(), fresh: Vec::new() }
     }
 
     /// Takes the statuses that no recipe reads from an answer.
@@ -93,15 +100,17 @@ impl Probes {
         self.fresh.extend(self.unasked.iter().map(|&at| statuses[at]));
     }
 
-    /// Records the scan at `now`, and takes its `events`.
+    /// Records the scan at `now`, and takes its `events`. If the controller `rests`, its signals are as they were.
     #[inline]
     pub fn sample(
         &mut self,
         now: Nanos,
         memory: &[f64],
+        rests: bool,
         events: &mut Events,
     ) -> Result<(), Breakdown> {
-        let values = self.slots.iter().map(|&slot| memory[slot as usize]);
+        let slots = if rests { &self.slots[..self.bench_side] } else { &self.slots };
+        let values = slots.iter().map(|&slot| memory[slot as usize]);
         self.sink.sample(now, values, self.fresh.iter().copied())?;
         self.fresh.clear();
         if events.is_empty() { Ok(()) } else { self.write(events) }

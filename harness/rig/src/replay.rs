@@ -41,8 +41,8 @@ pub(crate) fn too_many_expiries(place: Place) -> Diagnostic {
 /// Feeds `model` the log that `open` gives for the columns that it reads, and writes CSV to `out`.
 pub fn replay(
     model: &Model,
-    open: impl FnOnce(&[Column]) -> Result<Log, Diagnostic>,
-    out: impl Write,
+    open: &dyn Fn(&[Column]) -> Result<Log, Diagnostic>,
+    out: &mut dyn Write,
 ) -> Result<(), ReplayError> {
     let program = &model.program;
     let mut log = open(

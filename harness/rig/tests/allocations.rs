@@ -62,7 +62,7 @@ fn sorter(folder: &Path, resolver: &str) -> Setup {
     let findings = &mut Findings::default();
     let bench = Bench::load(folder, findings).unwrap();
     let target = bench.target(Some("guarded"), findings).unwrap();
-    Setup::new(bench, target, findings).unwrap_or_else(|| panic!("{findings}"))
+    Setup::new(bench, target, 1, findings).unwrap_or_else(|| panic!("{findings}"))
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::{Error, html, junit, results};
 type Render = fn(&Summary, &mut dyn Write) -> Result<(), Error>;
 
 const REPORTS: [(&str, Render); 3] =
-    [("results.json", results::write), ("junit.xml", junit::write), ("report.html", html::write)];
+    [("report.html", html::write), ("results.json", results::write), ("junit.xml", junit::write)];
 
 /// Writes `results.json`, `junit.xml` and `report.html` from the record in `folder`, and gives the
 /// run's verdict: an error if it was interrupted.
@@ -25,19 +25,22 @@ pub fn write_reports_on(folder: &Path, threads: usize) -> Result<Verdict, Error>
     let record = Record::open(folder)?;
     let summary = Summary::read_on(&record, threads)?;
     crate::campaign::seeds::write_recipes(&summary, folder)?;
-    for (name, render) in REPORTS {
-        // A report appears whole or not at all, even on a full disk.
-        let (path, draft) = (folder.join(name), folder.join(format!(".{name}.part")));
-        let written = write(&summary, render, &draft).and_then(|()| Ok(fs::rename(&draft, &path)?));
-        if let Err(error) = written {
-            let _ = fs::remove_file(&draft);
-            return Err(match error {
-                Error::Output(source) => Error::File { path, source },
-                error => error,
-            });
-        }
-    }
+    let publish = |&(name, render): &(&str, Render)| publish(&summary, render, folder, name);
+    crate::threads::map(&REPORTS, threads, publish).into_iter().collect::<Result<(), _>>()?;
     Ok(summary.verdict)
+}
+
+/// Makes a report appear whole or not at all, even on a full disk.
+fn publish(summary: &Summary, render: Render, folder: &Path, name: &str) -> Result<(), Error> {
+    let (path, draft) = (folder.join(name), folder.join(format!(".{name}.part")));
+    let written = write(summary, render, &draft).and_then(|()| Ok(fs::rename(&draft, &path)?));
+    written.map_err(|error| {
+        let _ = fs::remove_file(&draft);
+        match error {
+            Error::Output(source) => Error::File { path, source },
+            error => error,
+        }
+    })
 }
 
 fn write(summary: &Summary, render: Render, path: &Path) -> Result<(), Error> {

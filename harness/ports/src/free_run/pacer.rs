@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 /// How long before a deadline sleeping gives way to spinning. Sleep overshoots by less, as a rule.
-const SPIN: Duration = Duration::from_micros(if cfg!(target_os = "linux") { 300 } else { 1500 });
+const SPIN: Duration = Duration::from_micros(if cfg!(target_os = "linux") { 1000 } else { 1500 });
 
 /// Waits for deadlines counted from one origin, so that a late tick does not delay the next.
 #[derive(Clone, Copy, Debug)]

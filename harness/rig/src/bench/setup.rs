@@ -37,8 +37,13 @@ pub struct Setup {
 }
 
 impl Setup {
-    /// Compiles the target's files, and every case of the book against them.
-    pub fn new(mut bench: Bench, target: Target, findings: &mut Findings) -> Option<Self> {
+    /// Compiles the target's files, and every case of the book against them, on up to so many `threads`.
+    pub fn new(
+        mut bench: Bench,
+        target: Target,
+        threads: usize,
+        findings: &mut Findings,
+    ) -> Option<Self> {
         let mut read = |path: &Option<Written<String>>, kind| {
             path.as_ref().map(|path| load(&mut bench.sources, &bench.file, path, kind, findings))
         };
@@ -81,12 +86,12 @@ impl Setup {
             };
             setup.check_wiring(&trial, findings);
         }
-        setup.statuses = setup.check_cases(findings);
+        setup.statuses = setup.check_cases(threads, findings);
         (!findings.has(Severity::Error)).then_some(setup)
     }
 
-    /// Compiles every case, a large book's on all processors, and gives the statuses of each.
-    fn check_cases(&self, findings: &mut Findings) -> Vec<Vec<String>> {
+    /// Compiles every case, a large book's on several `threads`, and gives the statuses of each.
+    fn check_cases(&self, threads: usize, findings: &mut Findings) -> Vec<Vec<String>> {
         let check = |cases: &[Case], findings: &mut Findings| -> Vec<_> {
             let check_one = |case| {
                 let trial = self.setting().trial(case, findings)?;
@@ -95,8 +100,8 @@ impl Setup {
             };
             cases.iter().map(check_one).map(Option::unwrap_or_default).collect()
         };
-        let processors = std::thread::available_parallelism().map_or(1, usize::from);
-        let mut shares = self.cases().chunks(self.cases().len().div_ceil(processors).max(SHARE));
+        let mut shares =
+            self.cases().chunks(self.cases().len().div_ceil(threads.max(1)).max(SHARE));
         let own = shares.next().unwrap_or_default();
         std::thread::scope(|scope| {
             let apart = |cases| {

@@ -31,7 +31,17 @@ pub fn export(
     record: &Record,
     index: usize,
     format: Format,
-    out: impl Write,
+    mut out: impl Write,
+) -> Result<Outcome, Error> {
+    write(record, index, format, &mut out)
+}
+
+/// Not generic, so that it is compiled here, with this crate's optimisation.
+fn write(
+    record: &Record,
+    index: usize,
+    format: Format,
+    out: &mut dyn Write,
 ) -> Result<Outcome, Error> {
     let mut out = BufWriter::with_capacity(64 << 10, out);
     let mut rows = Rows::new(record.scenario(index)?);
