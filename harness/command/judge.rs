@@ -31,7 +31,10 @@ pub fn run(arguments: &Arguments) -> Ended {
     let indices = arguments.only.indices(audit.cases())?;
     let open = || crate::log::open(&arguments.input, audit.columns());
     // A log that lacks a column must not cost an earlier run its folder.
-    open()?.next_row()?;
+    let mut log = open()?;
+    log.refuse_unnamed_time()?;
+    log.next_row()?;
+    drop(log);
     let folder = arguments.destination.folder()?;
     let run = Run::create(
         &folder,

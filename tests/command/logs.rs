@@ -74,10 +74,12 @@ fn a_long_gap_hides_nothing(#[case] step: &str, #[case] model: &str) {
 }
 
 #[test]
-fn a_log_without_times_earns_a_warning() {
+fn a_log_without_times_is_refused_or_earns_a_warning() {
     let sandbox = Sandbox::new();
     sandbox.write("l.recipe", "input a: bool\nscenario 1 \"t\"\nalways a\nend");
-    sandbox.write("l.csv", "Sample,a\n0,1\n1,1\n");
+    sandbox.write("l.csv", "Tijd,a\n0,1\n1,1\n");
+    sandbox.dryrig("judge l.recipe --input l.csv").exits(2).says("may hold the time");
+    sandbox.write("l.csv", "a,Sample\n1,0\n1,1\n");
     sandbox.dryrig("judge l.recipe --input l.csv --out out").exits(0).says("10 ms apart");
     assert!(sandbox.read("out/report.html").contains("no time column"));
 }

@@ -49,7 +49,7 @@ pub(super) struct Clock {
     /// Whether the heading suggests dates and gives no unit, so that a number may count days.
     dated: bool,
     /// The columns that nothing reads, in a log without a time column.
-    unread: Vec<usize>,
+    pub unread: Vec<usize>,
     calendar: Calendar,
     /// Whether the first row has a timestamp.
     stamped: bool,
@@ -268,7 +268,7 @@ fn may_be_time(index: usize, cell: Value<'_>) -> bool {
     }
 }
 
-fn unnamed_time() -> Problem {
+pub(super) fn unnamed_time() -> Problem {
     Problem::new(
         "this column may hold the time, but is not named `time`",
         "name it `time` or `time [ms]`; if it is something else, delete it or add a `time` column",

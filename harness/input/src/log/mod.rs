@@ -161,6 +161,14 @@ impl Log {
         self.state.clock.column.is_some()
     }
 
+    /// Refuses a log without times whose first column nothing reads, as that is where they would be.
+    pub fn refuse_unnamed_time(&self) -> Result<(), Diagnostic> {
+        match self.state.clock.unread.first() {
+            Some(0) => Err(clock::unnamed_time().at(self.table().place(0))),
+            _ => Ok(()),
+        }
+    }
+
     /// Where the present row is.
     pub fn place(&self) -> Place {
         self.table().place(self.state.clock.column.unwrap_or(0))
