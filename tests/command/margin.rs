@@ -125,3 +125,8 @@ fn an_earlier_result_is_neither_overwritten_unasked_nor_left_to_mislead() {
     margin(&sandbox, "--target gone --vary x=0..1").exits(3).says("gone");
     assert!(!sandbox.path("out/margin.json").exists());
 }
+
+#[test]
+fn a_value_that_the_scenario_overrides_has_no_margin() {
+    margin(&bench("set z = 1; expect not lamp"), "--vary z=0..5").exits(2).says("sets it before");
+}

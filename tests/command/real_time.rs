@@ -55,11 +55,33 @@ fn a_window_finer_than_the_bench_is_inconclusive(#[case] steps: &str) {
 #[rstest]
 #[case("set bp1 = true; expect not open")]
 #[case("set bp1 = true; expect not open within 1s")]
+#[case("set bp1 = true; if open; expect close; end; expect not close")]
 #[case("whenever bp1 expect not open within 1s; wait 100ms; set bp1 = true; wait 2s")]
 fn an_answer_from_before_the_stimulus_earns_no_pass(#[case] steps: &str) {
     let sandbox = gate(steps);
     sandbox.run("--target fast --only R").exits(1);
     assert_ne!(sandbox.run("--target real --only R").status, 0);
+}
+
+#[test]
+fn confirming_a_condition_delays_no_later_step() {
+    let sandbox = gate("pulse car for 500ms; expect not close; wait 490ms; expect car; wait 1s");
+    assert_eq!(decided(&sandbox, "R"), 0, "{}", sandbox.read("out/results.json"));
+}
+
+/// The script is slow to start. It dawdles over its one wrong answer, which the next then follows at once.
+#[test]
+fn an_answer_is_not_hidden_by_the_next() {
+    let script = "sleep 0.5; told=; while read -r line; do case $told$line in
+        yes*) echo y=0 ;; *a=1*) told=yes; sleep 0.025; echo y=1 fault=overlap ;; *) echo y=0 fault=0 ;; esac; done";
+    let recipe = "scenario 1 \"t\"\nwait 100ms\nset a = true\nexpect not y for 2s\nend";
+    let sandbox = Sandbox::bench("manual a: bool\nactuator y: bool", "output y = false", recipe);
+    sandbox.append(
+        "bench.toml",
+        "[target.t]\nprotocol = 'line'\ntime = 'real'\ncommand = ['sh', 'c.sh']",
+    );
+    let ran = sandbox.write("c.sh", script).run("--target t").says("reported `overlap`");
+    assert_ne!(ran.status, 0);
 }
 
 fn runs_the_gate(target: &str, sandbox: &Sandbox) {

@@ -1,5 +1,7 @@
 //! Books kept as Excel and CSV files.
 
+use std::io::{Cursor, Write};
+
 use rstest::rstest;
 use rust_xlsxwriter::{Format, Workbook, Worksheet};
 
@@ -144,6 +146,7 @@ fn workbook(rows: &str) -> Sandbox {
 #[case::a_comma_in_a_call("1||do on(1,5)|expect y", 2, "`1,5` could be one value or several")]
 #[case::a_comma_in_a_sweep("1|sweep x in 0,5||expect y", 2, "could be one value or several")]
 #[case::a_formula_error("1|||#REF!", 2, "a formula's error")]
+#[case::a_check_as_a_section("1|||expect not y\nexpect y", 0, "this cell is not read")]
 #[case::no_number("|||expect y", 2, "belong to no scenario")]
 #[case::a_number_twice("1|||expect y\n1|||expect y", 2, "Essais!A3")]
 #[case::a_bad_number("essai 1|||expect y", 2, "cannot be an identifier")]
@@ -197,4 +200,23 @@ fn a_spreadsheet_judges_a_log(#[case] limit: &str, #[case] status: i32) {
         .write("b.csv", format!("Number,Conditions,Actions,Expected\n1,,,expect p within {limit}"));
     sandbox.write("b.recipe", "input p: bool").write("l.csv", "time,p\n0,0\n1,1\n");
     sandbox.dryrig("judge b.csv b.recipe --input l.csv --out out").exits(status);
+}
+
+#[test]
+fn a_formula_that_was_never_worked_out_is_refused() {
+    let (sandbox, mut book) = (bench("b.xlsx"), Workbook::new());
+    let rows = table("Number|Conditions|Actions|Expected\n1|||expect not y");
+    let sheet = fill(book.add_worksheet(), "Tests", &rows);
+    sheet.set_formula_result_default("").write_formula(2, 3, "=\"expect y\"").unwrap();
+    // Without its type, the empty result is none at all, as other writers leave it.
+    let mut saved = zip::ZipArchive::new(Cursor::new(book.save_to_buffer().unwrap())).unwrap();
+    let mut copy = zip::ZipWriter::new(std::fs::File::create(sandbox.path("b.xlsx")).unwrap());
+    for index in 0..saved.len() {
+        let mut part = saved.by_index(index).unwrap();
+        copy.start_file(part.name().unwrap(), zip::write::SimpleFileOptions::default()).unwrap();
+        let text = std::io::read_to_string(&mut part).unwrap().replace(" t=\"str\"", "");
+        copy.write_all(text.as_bytes()).unwrap();
+    }
+    copy.finish().unwrap();
+    sandbox.run("").exits(2).says("a formula's error").says("Tests!D3");
 }

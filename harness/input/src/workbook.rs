@@ -151,10 +151,14 @@ fn read_grid(
     let merges = book.merge_cells_by_sheet_name(&name).map_err(damaged)?;
     let mut reader = book.worksheet_cells_reader(&name).map_err(damaged)?;
     let (mut rows, mut width) = (BTreeMap::<u32, Vec<Slot>>::new(), 0);
-    while let Some(cell) = reader.next_cell().map_err(damaged)? {
-        let content = content(cell.get_value());
+    while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
+        // A script may write a formula without its result, which must not read as an empty cell.
+        let content = match (&cell.value, &cell.formula) {
+            (DataRef::Empty, Some(_)) => Content::Text("#UNCALCULATED!".into()),
+            (value, _) => content(value),
+        };
         if content != Content::Empty {
-            let (row, column) = cell.get_position();
+            let (row, column) = cell.pos;
             width = width.max(column as usize + 1);
             budget.check(width.saturating_mul(rows.len() + 1))?;
             budget.keep(&content)?;

@@ -219,7 +219,8 @@ impl Connection {
         matches!(self.protocol, Protocol::ModbusRtu | Protocol::ModbusTcp)
     }
 
-    pub(crate) fn names_device(&self) -> bool {
+    /// Whether it names a port or an address, and not only a program.
+    pub fn names_device(&self) -> bool {
         self.port.is_some() || self.usb.is_some() || self.address.is_some()
     }
 }

@@ -211,7 +211,10 @@ impl<'a> Worker<'a> {
         play.attend(Desk::new(self.options.operator, terms.key, is_real_time));
         let mut real_time = None;
         let played = if is_real_time {
-            let port = real_time.insert(RealTime::new(controller, &self.wiring));
+            let connection = &self.setup.target.connection;
+            let is_program =
+                connection.protocol == dryrig_ports::Protocol::Line && !connection.names_device();
+            let port = real_time.insert(RealTime::new(controller, &self.wiring, is_program));
             let played = play.run(port);
             let (controller, stopped) = port.stop();
             play.listen(port);

@@ -10,6 +10,7 @@
 mod action;
 mod construct;
 mod ledger;
+mod premise;
 
 use dryrig_engine::{Clock, Nanos};
 use dryrig_input::format_duration;
@@ -25,6 +26,7 @@ use crate::operator::{Desk, Reply};
 use crate::plant::Plant;
 use crate::probes::Events;
 use ledger::Ledger;
+use premise::Premise;
 
 /// What a strand's present step is waiting for.
 #[derive(Clone, Copy, Debug, Default)]
@@ -96,6 +98,9 @@ pub(crate) struct Sequencer<'s> {
     halted: bool,
     /// When a step last changed something, or saw something change.
     changed: Nanos,
+    premises: Vec<Premise>,
+    /// The first branch or loop that turned on a condition which did not last.
+    wrong_turn: Option<Check>,
     ledger: Ledger,
     rules: Vec<Rule>,
     /// The `hold` steps that are in force, and those whose actions have just ended.
@@ -116,6 +121,8 @@ impl<'s> Sequencer<'s> {
             turns: 0,
             halted: false,
             changed: 0,
+            premises: Vec::new(),
+            wrong_turn: None,
             ledger: Ledger::new(steps),
             rules: Vec::new(),
             held: Vec::new(),
@@ -127,7 +134,9 @@ impl<'s> Sequencer<'s> {
 
     #[inline]
     pub fn is_over(&self) -> bool {
-        self.halted || (self.has_ended(self.steps.len()) && self.effects.is_empty())
+        let has_ended =
+            self.halted || (self.has_ended(self.steps.len()) && self.effects.is_empty());
+        has_ended && self.premises.is_empty()
     }
 
     #[inline]
@@ -156,6 +165,9 @@ impl<'s> Sequencer<'s> {
             self.strands[self.steps.len()].waiting,
             Waiting::Until(end) if !clock.reached(end)
         );
+        if !self.premises.is_empty() {
+            self.review(plant, clock, doubt);
+        }
         self.turns += 1;
         if !self.halted && (!asleep || !self.effects.is_empty()) {
             let turn = &mut Turn { clock, plant: Some(plant), doubt };
@@ -251,15 +263,19 @@ impl<'s> Sequencer<'s> {
         let Some(holds) = turn.holds(condition) else { return Flow::Stay };
         let waiting = &mut self.strands[strand].waiting;
         if matches!(waiting, Waiting::Turn) {
-            *waiting = Waiting::Decision(Watch::new(timing, turn.clock.now()).after(self.changed));
+            let watch = Watch::new(timing, turn.clock.now());
+            // What is true too early ends the walk, so this one can wait to be sure.
+            let has_floor = matches!(timing, Timing::Between(1.., _));
+            *waiting = Waiting::Decision(if has_floor { watch.after(self.changed) } else { watch });
         }
         let Waiting::Decision(watch) = waiting else { return Flow::Stay };
         // A precondition that came is established, however narrowly.
         let doubt = if self.ledger.is_precondition(at) { 0 } else { turn.doubt };
-        match watch.observe(holds, turn.clock, doubt) {
-            Some(decision) => self.conclude(at, timing, decision),
-            None => Flow::Stay,
+        let Some(decision) = watch.observe(holds, turn.clock, doubt) else { return Flow::Stay };
+        if doubt > 0 && decision.verdict == Verdict::Pass && decision.at == decision.started {
+            self.rely(at, condition, true, turn);
         }
+        self.conclude(at, timing, decision)
     }
 
     fn conclude(&mut self, at: usize, timing: Timing<Nanos>, decision: Decision) -> Flow<'s> {
@@ -386,6 +402,6 @@ impl<'s> Sequencer<'s> {
                 }
             }
         }
-        self.ledger.finish()
+        self.ledger.finish().into_iter().chain(self.wrong_turn).collect()
     }
 }

@@ -89,6 +89,9 @@ fn write(sheets: &[Sheet], path: &Path, findings: &mut Findings) -> Result<Draft
         draft.glue("\n");
     }
     tables.iter().for_each(|table| table.write(&mut draft));
+    if draft.errors.is_empty() {
+        findings.extend(tables.iter().flat_map(Table::overlooked));
+    }
     Ok(draft)
 }
 

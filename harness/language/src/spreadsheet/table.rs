@@ -4,12 +4,12 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use dryrig_input::{Cell, Place, Sheet};
+use dryrig_input::{Cell, Diagnostic, Place, Severity, Sheet};
 
 use super::cell::{self, item};
 use super::draft::{Draft, is_identifier};
 use super::headings::{Column, Headings, STEPS, fold, resembles_steps};
-use super::place;
+use super::{filled, place};
 use crate::syntax::plan::OPENERS;
 use crate::syntax::token::{in_word, is_blank};
 
@@ -68,6 +68,20 @@ impl Table<'_> {
         scenario.into_iter().for_each(|last| last.write(draft));
     }
 
+    /// Warnings for the other checks that are not read: above the headings, as a section's title, or
+    /// in a column of remarks. They may be prose.
+    pub fn overlooked(&self) -> impl Iterator<Item = Diagnostic> {
+        let is_read =
+            |row, at| row > self.headings.row && !self.headings.ignores(at) && self.counts(row);
+        let unread =
+            filled(self.sheet).filter(move |&(row, at, text)| has_check(text) && !is_read(row, at));
+        unread.map(|(row, at, _)| {
+            let remedy = "if it is a check, move it to a scenario's expected results";
+            Diagnostic::error(place(self.sheet, row, at), "this cell is not read", remedy)
+                .with_severity(Severity::Warning)
+        })
+    }
+
     /// Refuses the cells of `row` that nothing reads but that are meant as steps, which would pass unmade.
     fn refuse_strays(&self, row: usize, draft: &mut Draft) {
         let (cells, headings) = (&self.sheet.rows[row], &self.sheet.rows[self.headings.row]);
@@ -78,8 +92,7 @@ impl Table<'_> {
             {
                 continue;
             }
-            let is_check = |line: &str| CHECKS.contains(&&*line[first_word(line)].to_lowercase());
-            let has_check = cell.text.lines().map(item).any(is_check);
+            let has_check = has_check(&cell.text);
             let is_delimited = cell.place.cell.is_none();
             let cause = match heading.text.trim_matches(is_blank) {
                 "" if has_check || is_delimited => {
@@ -204,6 +217,10 @@ impl Scenario {
         draft.refuse(at, line, (first_word(line), cause, remedy.to_owned()));
         false
     }
+}
+
+fn has_check(text: &str) -> bool {
+    text.lines().map(item).any(|line| CHECKS.contains(&&*line[first_word(line)].to_lowercase()))
 }
 
 fn first_word(line: &str) -> Range<usize> {

@@ -51,7 +51,7 @@ pub enum Report {
     Failed(PortError),
 }
 
-/// A controller that is driven off the pacing thread. Only [`FreeRun::finish`] and dropping wait.
+/// A controller that is driven off the pacing thread. It waits only where a method says so, and when dropped.
 pub struct FreeRun {
     // Declared before the runtime, which waits for the worker, which ends once this is closed.
     orders: Sender<Order>,
@@ -95,7 +95,16 @@ impl FreeRun {
 
     /// The oldest report not yet collected, if there is one.
     pub fn collect(&mut self) -> Option<Report> {
-        let report = match self.reports.try_recv() {
+        self.note(self.reports.try_recv())
+    }
+
+    /// The same, waiting for one. Call it only when an exchange has been ordered.
+    pub fn await_report(&mut self) -> Option<Report> {
+        self.note(self.reports.recv().map_err(TryRecvError::from))
+    }
+
+    fn note(&mut self, received: Result<Report, TryRecvError>) -> Option<Report> {
+        let report = match received {
             Err(TryRecvError::Disconnected) if !self.failed => Report::Failed(crashed()),
             received => received.ok()?,
         };

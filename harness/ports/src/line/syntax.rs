@@ -132,6 +132,7 @@ impl Layout {
                         "answer each line once, and repeat its `time` as it came",
                     ));
                 }
+                (None, "fault") if word(text) == Some(0.0) || ["0", "none"].contains(&text) => {}
                 (None, "fault") => {
                     self.answer.fault = printable(&text.as_bytes()[..text.len().min(200)])
                 }

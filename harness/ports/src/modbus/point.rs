@@ -236,8 +236,12 @@ impl Point {
         };
         // Three tenths must come out as 0.3, which 3 * 0.1 does not.
         let divisor = self.scale.recip().round();
-        let scaled = if divisor.recip() == self.scale { raw / divisor } else { raw * self.scale };
-        scaled + self.offset
+        let shift = (self.offset * divisor).round();
+        match divisor.recip() == self.scale {
+            true if shift / divisor == self.offset => (raw + shift) / divisor,
+            true => raw / divisor + self.offset,
+            false => raw * self.scale + self.offset,
+        }
     }
 
     /// Stores the nearest raw value, or nothing if `value` is out of range.

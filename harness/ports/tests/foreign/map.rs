@@ -9,6 +9,7 @@ use crate::{assert_says, connect, exchange, image, target, wiring};
 #[case("i16", -2.0, &[0xfffe])]
 #[case("i16 swap-bytes", 258.0, &[0x0201])]
 #[case("i16 scale 0.1", 0.3, &[3])]
+#[case("u16 scale 0.1 offset -5", 0.7, &[57])]
 #[case("u16 scale 0.5 offset -40", -30.0, &[20])]
 #[case("u32 high-first", 305_419_896.0, &[0x1234, 0x5678])]
 #[case("i32 low-first", -2.0, &[0xfffe, 0xffff])]

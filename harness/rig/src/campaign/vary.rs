@@ -7,6 +7,7 @@ use std::str::FromStr;
 use dryrig_engine::nanos;
 use dryrig_input::{Severity, parse_duration};
 use dryrig_language::syntax::Quantity;
+use dryrig_language::trial::{Action, StepKind, Trial};
 use dryrig_language::{Case, Findings};
 use dryrig_link::{Override, Scope, Token};
 use dryrig_record::{Range, Unit};
@@ -158,12 +159,27 @@ impl Vary {
             return Ok(());
         }
         let mut findings = Findings::default();
-        setup.setting().trial(&self.give(case.clone(), value), &mut findings);
+        let trial = setup.setting().trial(&self.give(case.clone(), value), &mut findings);
+        if trial.is_some_and(|trial| self.is_overridden(&trial)) {
+            let cause = format!("scenario {} sets it before the first scan", case.id);
+            return Err(self.refusal(&cause, "use `given` there instead of `set`"));
+        }
         let Some(error) = findings.iter().find(|found| found.severity == Severity::Error) else {
             return Ok(());
         };
         let remedy = format!("{}; or name a link setting, such as `sensors.delay`", error.remedy);
         Err(self.refusal(&error.cause, &remedy))
+    }
+
+    fn is_overridden(&self, trial: &Trial) -> bool {
+        let wire = trial.inputs.iter().find(|wire| wire.name == self.range.name);
+        let mut first = trial.steps.iter().map_while(|step| match &step.kind {
+            StepKind::Act(action) => Some(action),
+            _ => None,
+        });
+        wire.is_some_and(|wire| {
+            first.any(|action| matches!(*action, Action::Set(slot, _) if slot == wire.plant))
+        })
     }
 
     fn refusal(&self, cause: &str, remedy: &str) -> CampaignError {

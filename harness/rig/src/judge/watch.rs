@@ -92,10 +92,10 @@ impl Watch {
                 if std::mem::take(&mut self.unconfirmed) {
                     self.blip = Some(clock.now());
                 }
-                let verdict = self.blip.map_or(Verdict::Fail, |_| Verdict::Inconclusive);
-                clock
-                    .closed(to + self.doubt)
-                    .then(|| self.decision(verdict, Seen::Missed, to, None))
+                clock.closed(to + self.doubt).then(|| match self.blip {
+                    Some(at) => self.decision(Verdict::Inconclusive, Seen::Broke, at, None),
+                    None => self.decision(Verdict::Fail, Seen::Missed, to, None),
+                })
             }
         }
     }

@@ -12,16 +12,50 @@ use dryrig_record::{Outcome, Verdict};
 
 use crate::judge::finding::decide;
 
+/// For how many images a number must have rested, for a jump and its return to make a pulse.
+const REST: u32 = 8;
+
 /// A change of an input that is yet to cross the port.
 struct Edge {
     input: usize,
     sequence: u32,
     time: Nanos,
+    /// Whether it ends a pulse that the input's last edge began.
+    closes: bool,
+}
+
+/// What an input has been.
+#[derive(Clone, Copy, Default)]
+struct Past {
+    level: f64,
+    /// For how many images it has had that level.
+    lasted: u32,
+    /// The level that a number rested at, before it jumped to this one.
+    base: Option<f64>,
+}
+
+impl Past {
+    /// Takes in the next value. If that is an edge, tells whether it closes a pulse.
+    fn follow(&mut self, kind: Kind, value: f64) -> Option<bool> {
+        if value == self.level && (kind != Kind::Event || value == 0.0) {
+            self.lasted = self.lasted.saturating_add(1);
+            return None;
+        }
+        // A count that wavers by one is noise.
+        let jumps = self.lasted >= REST && (kind == Kind::Real || (value - self.level).abs() > 1.0);
+        let closes = self.base == Some(value);
+        *self = Self { level: value, lasted: 1, base: jumps.then_some(self.level) };
+        match kind {
+            Kind::Bool => Some(true),
+            Kind::Event => (value != 0.0).then_some(true),
+            Kind::Int | Kind::Real => (jumps || closes).then_some(closes),
+        }
+    }
 }
 
 pub(super) struct Fidelity {
     inputs: Vec<Signal>,
-    levels: Vec<f64>,
+    pasts: Vec<Past>,
     waiting: VecDeque<Edge>,
     /// For each input, when its last change was played and when it crossed the port.
     crossed: Vec<Option<(Nanos, Nanos)>>,
@@ -34,7 +68,7 @@ impl Fidelity {
         let count = inputs.len();
         Self {
             inputs: inputs.to_vec(),
-            levels: vec![0.0; count],
+            pasts: vec![Past::default(); count],
             waiting: VecDeque::new(),
             crossed: vec![None; count],
             lost: None,
@@ -43,25 +77,18 @@ impl Fidelity {
 
     /// Starts again from `image`.
     pub fn restart(&mut self, image: Image<'_>) {
-        self.levels.copy_from_slice(image.values);
+        for (past, &level) in self.pasts.iter_mut().zip(image.values) {
+            *past = Past { level, lasted: REST, base: None };
+        }
         self.waiting.clear();
         self.crossed.fill(None);
     }
 
     /// Notes an image that is handed to the port in the scan at `now`.
     pub fn post(&mut self, image: Image<'_>, now: Nanos) {
-        for (input, (level, &value)) in self.levels.iter_mut().zip(image.values).enumerate() {
-            let is_edge = match self.inputs[input].kind {
-                Kind::Bool => value != *level,
-                Kind::Event => value != 0.0,
-                Kind::Int | Kind::Real => false,
-            };
-            self.waiting.extend(is_edge.then_some(Edge {
-                input,
-                sequence: image.sequence,
-                time: now,
-            }));
-            *level = value;
+        for (input, (past, &value)) in self.pasts.iter_mut().zip(image.values).enumerate() {
+            let edge = |closes| Edge { input, sequence: image.sequence, time: now, closes };
+            self.waiting.extend(past.follow(self.inputs[input].kind, value).map(edge));
         }
     }
 
@@ -69,6 +96,7 @@ impl Fidelity {
     pub fn cross(&mut self, sequence: u32, began: Nanos) {
         while let Some(edge) = self.waiting.pop_front_if(|edge| edge.sequence <= sequence) {
             if let Some((played, crossed)) = self.crossed[edge.input].replace((edge.time, began))
+                && edge.closes
                 && (began - crossed) * 2 < edge.time - played
             {
                 self.lost.get_or_insert((played, edge.input));
@@ -121,8 +149,10 @@ mod tests {
         #[case] down: Nanos,
         #[case] failed: Nanos,
         #[case] verdict: Verdict,
+        #[values(Kind::Bool, Kind::Real)] kind: Kind,
     ) {
-        let mut fidelity = Fidelity::new(&[Signal { name: "bp1".to_owned(), kind: Kind::Bool }]);
+        let mut fidelity = Fidelity::new(&[Signal { name: "bp1".to_owned(), kind }]);
+        fidelity.restart(Image { sequence: 0, produced: 0, acknowledged: 0, values: &[0.0] });
         for (sequence, time, value, crossed) in [(1, 100, 1.0, up), (2, 200, 0.0, down)] {
             fidelity
                 .post(Image { sequence, produced: time, acknowledged: 0, values: &[value] }, time);

@@ -9,10 +9,11 @@ mod fidelity;
 use std::time::Instant;
 
 use dryrig_engine::Nanos;
+use dryrig_input::format_duration;
 use dryrig_ports::{
     Answer, Controller, Exchange, FreeRun, Image, Kind, Pacer, PortError, Report, Signal, Wiring,
 };
-use dryrig_record::{Outcome, Timing};
+use dryrig_record::{Check, CheckKind, Outcome, Timing, Verdict};
 
 use crate::histogram::{Histogram, rounded};
 use crate::port::Port;
@@ -42,6 +43,10 @@ pub(crate) struct RealTime<'w> {
     /// The scans that have been ordered and not answered, by the bench's clock and the device's.
     ordered: std::collections::VecDeque<(Nanos, Nanos)>,
     answer: Answer,
+    /// Which of the outputs are not real numbers.
+    discrete: Vec<usize>,
+    /// Whether the clock is to start only with the first answer, as a program has to start first.
+    awaits_start: bool,
     console: String,
     /// The worst lag of this stretch of time and of the one before, and of all.
     lags: [Nanos; 2],
@@ -52,7 +57,8 @@ pub(crate) struct RealTime<'w> {
 }
 
 impl<'w> RealTime<'w> {
-    pub fn new(controller: Box<dyn Controller>, wiring: &'w Wiring) -> Self {
+    /// `is_program` tells that each reset starts a process, with no handshake to show when it is up.
+    pub fn new(controller: Box<dyn Controller>, wiring: &'w Wiring, is_program: bool) -> Self {
         let events = |signals: &[Signal]| {
             (0..signals.len()).filter(|&at| signals[at].kind == Kind::Event).collect()
         };
@@ -66,6 +72,10 @@ impl<'w> RealTime<'w> {
             answered: 0,
             ordered: std::collections::VecDeque::new(),
             answer: Answer::default(),
+            discrete: (0..wiring.outputs.len())
+                .filter(|&at| wiring.outputs[at].kind != Kind::Real)
+                .collect(),
+            awaits_start: is_program,
             console: String::new(),
             lags: [wiring.period; 2],
             worst_lag: wiring.period,
@@ -97,6 +107,20 @@ impl<'w> RealTime<'w> {
             uncertainty,
         });
         self.fidelity.qualify(outcome);
+        let is_hazard =
+            |check: &Check| check.kind == CheckKind::Hazard && check.verdict == Some(Verdict::Fail);
+        if outcome.checks.iter().any(is_hazard) {
+            outcome.warnings.push(format!(
+                "In real time the bench delayed the loop by up to {}, which alone can cause a hazard.",
+                format_duration(rounded(self.worst_lag))
+            ));
+        }
+    }
+
+    /// Whether `answer` commands or reports something new, which a later one must not hide.
+    fn is_news(&self, answer: &Answer) -> bool {
+        let differs = |&at: &usize| answer.applied.get(at) != self.answer.applied.get(at);
+        answer.fault != self.answer.fault || self.discrete.iter().any(differs)
     }
 
     /// Takes in a report, and tells whether it was an answer.
@@ -182,10 +206,19 @@ impl Port for RealTime<'_> {
     fn scan(&mut self, time: Nanos) -> Result<Option<&Answer>, PortError> {
         let mut changed = self.clear_events();
         while let Some(report) = self.running.as_mut().and_then(FreeRun::collect) {
+            let is_news = matches!(&report, Report::Exchange(new) if self.is_news(&new.answer));
             changed |= self.take(report)?;
+            if is_news {
+                break;
+            }
         }
         self.running.iter_mut().for_each(|running| running.scan(time));
         self.ordered.push_back((self.now, time));
+        if std::mem::take(&mut self.awaits_start) {
+            let first = self.running.as_mut().and_then(FreeRun::await_report);
+            self.pacer = Pacer::start();
+            changed |= first.map_or(Ok(false), |report| self.take(report))?;
+        }
         let lag = self.pacer.time_of(Instant::now()) - self.answered;
         (self.lags[0], self.worst_lag) = (self.lags[0].max(lag), self.worst_lag.max(lag));
         Ok(changed.then_some(&self.answer))

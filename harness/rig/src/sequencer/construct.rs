@@ -27,7 +27,10 @@ impl<'s> Sequencer<'s> {
             Construct::Parallel(ref branches) => self.parallel(strand, branches, end, turn),
             Construct::Action { .. } => self.action(strand, at, end, turn),
             Construct::If(condition, otherwise) => match turn.holds(condition) {
-                Some(holds) => self.choose(at, holds, otherwise.unwrap_or(end)),
+                Some(holds) => {
+                    self.rely(at, condition, holds, turn);
+                    self.choose(at, holds, otherwise.unwrap_or(end))
+                }
                 None => Flow::Stay,
             },
             Construct::Repeat(count) => {
@@ -88,6 +91,7 @@ impl<'s> Sequencer<'s> {
         turn: &mut Turn<'_>,
     ) -> Flow<'s> {
         let Some(holds) = turn.holds(condition) else { return Flow::Stay };
+        self.rely(at, condition, holds, turn);
         let (now, started, passes) =
             (turn.clock.now(), self.strands[at].started, self.strands[at].passes);
         let after = || format_duration(now - started);

@@ -73,6 +73,17 @@ impl Ledger {
         }
     }
 
+    /// Gives the latest result of the step `at` a worse verdict.
+    pub fn amend(
+        &mut self,
+        at: usize,
+        verdict: Verdict,
+        describe: impl FnOnce(&mut Check) -> (Nanos, String),
+    ) {
+        self.0[at].made = self.0[at].made.saturating_sub(1);
+        self.note(at, verdict, 0.0, describe);
+    }
+
     /// Lets the checks of these steps go unmade.
     pub fn excuse(&mut self, steps: Range<usize>) {
         self.0[steps].iter_mut().for_each(|entry| entry.excused = true);
