@@ -151,10 +151,8 @@ struct Reader<'t> {
     oracles: Vec<OracleWatch<'t>>,
     probes: Probes,
     events: Events,
-    now: Nanos,
-    deadline: Nanos,
-    /// Whether the last scan left a value that changes with time alone.
-    follows_time: bool,
+    /// The clock as the last scan left it.
+    last: Clock,
     scans: u64,
     breakdown: Option<Breakdown>,
 }
@@ -173,9 +171,7 @@ impl<'t> Reader<'t> {
             sequencer: Sequencer::new(&trial.steps),
             probes,
             events: Vec::new(),
-            now: 0,
-            deadline: Nanos::MAX,
-            follows_time: false,
+            last: Clock::at(0),
             scans: 0,
             oracles: OracleWatch::all(&trial.oracles)?,
             breakdown: None,
@@ -185,7 +181,9 @@ impl<'t> Reader<'t> {
     /// Takes in one row, whose successor is at `next`. False if too many timers expire before it.
     #[inline]
     fn read(&mut self, row: Row<'_>, next: Option<Nanos>) -> bool {
-        if (self.deadline < row.time || self.follows_time) && !self.pass_time(row.time) {
+        if (self.last.deadline() < row.time || self.last.follows_time())
+            && !self.pass_time(row.time)
+        {
             return false;
         }
         if self.breakdown.is_none() {
@@ -202,15 +200,15 @@ impl<'t> Reader<'t> {
 
     /// Judges the instants that matter before the row at `until`. False if they are too many.
     fn pass_time(&mut self, until: Nanos) -> bool {
-        let last_row = self.now;
+        let last_row = self.last.now();
         self.memory.set(reserved::RECEIVED, 0.0);
         self.event_inputs.iter().for_each(|&slot| self.memory.set(slot, 0.0));
         for _ in 0..=EXPIRIES {
-            let stride = SAMPLE.max((self.now - last_row) / FINENESS);
-            let sample = self.now.saturating_add(stride).min(until - 1);
-            let instant = match self.follows_time && sample > self.now {
-                true => self.deadline.min(sample),
-                false => self.deadline,
+            let stride = SAMPLE.max((self.last.now() - last_row) / FINENESS);
+            let sample = self.last.now().saturating_add(stride).min(until - 1);
+            let instant = match self.last.follows_time() && sample > self.last.now() {
+                true => self.last.deadline().min(sample),
+                false => self.last.deadline(),
             };
             if instant >= until || self.breakdown.is_some() {
                 return true;
@@ -231,14 +229,13 @@ impl<'t> Reader<'t> {
         self.memory.check_recipe(now)?;
         self.sequencer.judge(&mut self.memory, &mut clock, 0);
         self.memory.check_recipe(now)?;
-        (self.now, self.deadline, self.scans) = (now, clock.deadline(), self.scans + 1);
-        self.follows_time = clock.follows_time();
+        (self.last, self.scans) = (clock, self.scans + 1);
         self.probes.sample(now, self.memory.memory(), false, &mut self.events)
     }
 
     fn finish(mut self, warnings: &[String]) -> Result<Outcome, Breakdown> {
         let unfinished = !self.sequencer.is_over();
-        let (end, complete) = (self.now, self.breakdown.is_none());
+        let (end, complete) = (self.last.now(), self.breakdown.is_none());
         let mut checks = self.sequencer.finish(end, complete);
         checks.extend(self.oracles.iter().filter_map(|oracle| oracle.finish(end, end, complete)));
         let mut outcome =
@@ -249,7 +246,7 @@ impl<'t> Reader<'t> {
                 Some("the log ends before the last `wait` does".to_owned()),
             );
         }
-        (outcome.end, outcome.scans) = (self.now, self.scans);
+        (outcome.end, outcome.scans) = (self.last.now(), self.scans);
         outcome.warnings.extend_from_slice(warnings);
         self.probes.finish(&mut self.events, &outcome)?;
         Ok(outcome)

@@ -3,7 +3,7 @@
 use dryrig_engine::{Op, Type};
 use dryrig_input::{Diagnostic, Severity};
 use dryrig_language::Model;
-use dryrig_language::trial::{Action, Step, StepKind, Trial, Wire};
+use dryrig_language::trial::{Action, StepKind, Trial, Wire};
 
 /// The warnings that `trial` earns. Without a compiled `controller`, any input may be read for edges.
 pub(super) fn warnings(
@@ -19,17 +19,8 @@ fn unanswered(trial: &Trial) -> Option<Diagnostic> {
     let last = trial.steps.last()?;
     let provokes =
         matches!(&last.kind, StepKind::Act(action) if !matches!(action, Action::Repair(_)));
-    let is_rule = |step: &Step| {
-        matches!(
-            step.kind,
-            StepKind::Always(_)
-                | StepKind::Never(_)
-                | StepKind::Whenever(..)
-                | StepKind::Validate(_)
-        )
-    };
     let cause = "the scenario ends here, before its rules can see what this step does";
-    (provokes && trial.steps.iter().any(is_rule))
+    (provokes && trial.steps.iter().any(|step| is_rule(&step.kind)))
         .then(|| Diagnostic::error(last.place.clone(), cause, "add a `wait` after it"))
 }
 
@@ -55,16 +46,20 @@ fn missed_edges(trial: &Trial, controller: Option<&Model>) -> Vec<Diagnostic> {
                     )
                 }));
             }
-            StepKind::Act(_)
-            | StepKind::Always(_)
-            | StepKind::Never(_)
-            | StepKind::Whenever(..)
-            | StepKind::Assume(_)
-            | StepKind::Validate(_) => {}
+            StepKind::Act(_) | StepKind::Assume(_) => {}
+            ref kind if is_rule(kind) => {}
             _ => first_scan = false,
         }
     }
     warnings
+}
+
+/// Whether the step sets up a demand on the controller that lasts to the scenario's end.
+fn is_rule(kind: &StepKind) -> bool {
+    matches!(
+        kind,
+        StepKind::Always(_) | StepKind::Never(_) | StepKind::Whenever(..) | StepKind::Validate(_)
+    )
 }
 
 fn reads_edges(controller: Option<&Model>, wire: &Wire) -> bool {
